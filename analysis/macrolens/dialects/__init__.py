@@ -1,0 +1,1 @@
+"""Each dialect as data: reader options, switches and built-in libraries."""

@@ -1,0 +1,93 @@
+"""The shape of a dialect."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from macrolens.syntax.options import ReaderOptions
+
+# Each part as it is spelled, so `(srfi :1)` is ("srfi", ":1"). Versions are left out.
+LibraryName: TypeAlias = tuple[str, ...]
+
+
+class Feature(Enum):
+    """Something that only some dialects accept. The value names it in `not-in-dialect`."""
+
+    CUSTOM_ELLIPSIS = "a custom ellipsis"
+    TAIL_PATTERNS = "a pattern after an ellipsis"
+    WILDCARD = "`_` as a wildcard"
+    RESERVED_LITERALS = "`_` as a literal"
+    ELLIPSIS_LITERAL = "the ellipsis as a literal"
+    ELLIPSIS_ESCAPE = "the escape `(... template)`"
+    CONSECUTIVE_ELLIPSES = "two ellipses in a row"
+    FENDERS = "a fender in `syntax-rules`"
+    RULES_DOCSTRING = "a documentation string in `syntax-rules`"
+    NAMED_ESCAPES = "a pattern escape or a named escape"
+    COLON_ESCAPE = "the escape `(::: template)`"
+    SCOPE_RULES = "a scope rule in `define-syntax`"
+    PROCEDURE_TRANSFORMERS = "a procedure as a transformer"
+    DEFINE_SYNTAX_SHORTHAND = "`(define-syntax (name form) ...)`"
+    KEYWORD_ALIASES = "a keyword as a transformer"
+    EXPRESSION_KEYWORDS = "a keyword bound to an expression"
+    ANONYMOUS_TRANSFORMERS = "a transformer at the head of a form"
+    CURRIED_DEFINE = "a curried `define`"
+    EMPTY_DEFINE = "`define` with no value"
+    MIXED_BODIES = "a definition after an expression in a body"
+    BODY_REDEFINITION = "defining a name twice in one body"
+    DEFINITION_ENDS_BODY = "a body that ends with a definition"
+    EXPRESSION_DEFINITIONS = "a definition where an expression belongs"
+    EMPTY_BEGIN = "`(begin)` as an expression"
+    EMPTY_COMBINATION = "an unquoted `()`"
+    UNQUOTED_VECTORS = "an unquoted vector"
+    CASE_ARROW = "`=>` in `case`"
+    CASE_SINGLE_DATUM = "a `case` clause with no list around its datum"
+    COND_GUARD = "a `cond` clause with a generator and a guard"
+    GENERALIZED_SET = "`set!` on a call"
+    MARKED_FORMALS = "`#!optional`, `#!rest` or `#!key` among parameters"
+    VALUELESS_BINDINGS = "a `let` binding with no value"
+
+
+@dataclass(frozen=True, slots=True)
+class Builtin:
+    """What a built-in library exports under a name. Equal `Builtin`s are one binding.
+
+    form       known natively to the expander, by `id`
+    auxiliary  a keyword with a meaning only inside other forms, such as `else`
+    variable   `id` names its primitive, if the evaluator has one
+    macro      written in Scheme, in the prelude, under `id`
+    opaque     syntax whose insides are unknown; a use counts as not expanded
+
+    A macro or opaque form with a `shape` is kept as written, and the shape tells where its code is:
+    a list that follows the keyword, made of `expr`, `datum`, `name` and `formals` (bound in the
+    body), `defined` (defined by the form), sublists, `...`, and a final `. body` or `. datum`.
+    Alternatives follow one another. Inside a transformer the macro is used, if there is one.
+    """
+
+    kind: Literal["form", "auxiliary", "variable", "macro", "opaque"]
+    id: str
+    shape: str | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Dialect:
+    name: str
+    reader: ReaderOptions
+    features: frozenset[Feature]
+    cond_features: frozenset[str]
+    # Which ellipses repeat a variable that stands under too many. `either` prefers the inner ones.
+    excess_ellipses: Literal["outer", "inner", "either"]
+    portable: bool = False  # a standard, or `auto`, and not one implementation
+    lenient: bool = False  # never reports `not-in-dialect`
+    truncates_sequences: bool = False
+    splicing_let_syntax: bool = False
+    top_level_is_body: bool = False
+    # May a transformer use a run-time definition of its own file? `warning` if only when loaded.
+    top_level_helpers: Literal["visible", "warning", "error"] = "visible"
+    library_helpers: Literal["visible", "warning", "error"] = "error"
+    # Whether literals that are both bound at a top level match by spelling alone.
+    literals_by_spelling: bool = False
+    # Whether `(@@ (library) name)` can name a library's private binding.
+    private_references: bool = False

@@ -1,0 +1,148 @@
+"""The state of running Scheme code, and procedure calls with proper tail calls."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final, Protocol
+
+from macrolens.evaluator.errors import SchemeError
+from macrolens.evaluator.procedures import Closure, Primitive, Procedure
+from macrolens.limits import LimitExceeded
+from macrolens.syntax.values import Value, make_list
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from macrolens.limits import Budget
+    from macrolens.syntax.objects import Syntax
+
+# What a primitive raises when an argument has the wrong type or is out of range.
+BAD_ARGUMENT: Final = (TypeError, AttributeError, ValueError, LookupError, ArithmeticError)
+# Calls with many arguments go through the C stack, which is small.
+_MOST_WIDE_CALLS: Final = 200
+_MOST_PRINTED: Final = 20_000
+
+
+class Host(Protocol):
+    """All that Scheme code can learn of the world: Scheme sources that the project may read."""
+
+    def search_path(self) -> Sequence[str]: ...
+
+    def source_exists(self, path: str) -> bool:
+        """Raises `Unsupported` for a path that is out of bounds."""
+
+    def source_text(self, path: str) -> str | None:
+        """None if there is no such file. Raises `Unsupported` for a path that is out of bounds."""
+
+    def source_forms(self, path: str) -> Sequence[Syntax]:
+        """The data in a file that exists, with their places."""
+
+    def dialect_name(self) -> str: ...
+
+
+class Machine:
+    def __init__(self, budget: Budget, host: Host) -> None:
+        self.budget = budget
+        self.host = host
+        self.printed: list[str] = []
+        self.handlers: list[Value] = []  # exception handlers, the innermost last
+        self.parameters: dict[object, Value] = {}  # what `parameterize` has in force
+        self.names_made = 0
+        # The macro use being transformed: its scope, and its `Step`.
+        self.scope: Any = None
+        self.step: Any = None
+        # Objects that outlive a step, by id, each with the module that owns it.
+        self.lasting: dict[int, tuple[object, Any]] = {}
+        self._wide_calls = 0
+
+    def spend(self, fuel: int) -> None:
+        """Account for work, in units of about one call. Charge before doing the work."""
+        budget = self.budget
+        budget.fuel -= fuel
+        if budget.fuel < 0 or fuel > 1000:
+            budget.check()
+
+    def allocate(self, words: int) -> None:
+        """Account for memory that is about to be taken in bulk."""
+        budget = self.budget
+        budget.allocation -= words
+        if budget.allocation < 0:
+            budget.check()
+
+    def mutate(self, target: object) -> None:
+        """Announce a change to an object, so that state kept between steps is noticed."""
+        kept = self.lasting.get(id(target))
+        if kept is not None:
+            kept[1].has_state = True
+
+    def print(self, text: str) -> None:
+        """Standard output, which goes to the record of the step."""
+        if len(self.printed) < _MOST_PRINTED:
+            self.printed.append(text[:_MOST_PRINTED])
+
+    def apply(self, procedure: Value, arguments: list[Value]) -> Value:
+        """Call a procedure. The list of arguments is taken over, so pass a fresh one."""
+        budget = self.budget
+        while True:
+            budget.fuel = fuel = budget.fuel - 1
+            if not fuel & 2047 or fuel < 0:
+                budget.check()
+            if type(procedure) is Closure:
+                if procedure.has_rest or len(arguments) != procedure.required:
+                    self._gather_rest(procedure, arguments)
+                arguments.append(procedure.frame)
+                arguments += procedure.locals
+                result = procedure.body(arguments)
+            elif type(procedure) is Primitive:
+                result = self._call_primitive(procedure, arguments)
+            elif isinstance(procedure, Procedure):
+                result = procedure.call(self, arguments)
+            else:
+                raise SchemeError("called something that is not a procedure:", procedure)
+            if type(result) is not tuple:
+                return result
+            procedure, arguments = result
+
+    def _gather_rest(self, closure: Closure, arguments: list[Value]) -> None:
+        required = closure.required
+        if not closure.has_rest or len(arguments) < required:
+            raise wrong_count(closure, len(arguments))
+        self.allocate(len(arguments) - required)
+        arguments[required:] = [make_list(arguments[required:])]
+
+    def _call_primitive(self, primitive: Primitive, given: list[Value]) -> Value:
+        count, function = len(given), primitive.function
+        if not primitive.fewest <= count <= primitive.most:
+            raise wrong_count(primitive, count)
+        try:
+            if not primitive.wants_machine:
+                return function(*given)
+            # Spelled out because these may call back, and `*given` would recurse through C.
+            if count == 1:
+                return function(self, given[0])
+            if count == 2:
+                return function(self, given[0], given[1])
+            if count == 3:
+                return function(self, given[0], given[1], given[2])
+            if count == 4:
+                return function(self, given[0], given[1], given[2], given[3])
+            return self._call_wide(primitive, given)
+        except BAD_ARGUMENT:
+            raise bad_argument(primitive, given) from None
+
+    def _call_wide(self, primitive: Primitive, given: list[Value]) -> Value:
+        self._wide_calls += 1
+        try:
+            if self._wide_calls > _MOST_WIDE_CALLS:
+                raise LimitExceeded(f"nests more than {_MOST_WIDE_CALLS} `{primitive.name}` calls")
+            return primitive.function(self, *given)
+        finally:
+            self._wide_calls -= 1
+
+
+def wrong_count(procedure: Procedure, count: int) -> SchemeError:
+    plural = "" if count == 1 else "s"
+    return SchemeError(f"`{procedure.name}` cannot be called with {count} argument{plural}")
+
+
+def bad_argument(primitive: Primitive, arguments: Sequence[Value]) -> SchemeError:
+    return SchemeError(f"`{primitive.name}` cannot be applied to", *arguments[:8])

@@ -1,0 +1,85 @@
+"""What can be called, and the table of primitives."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Final, TypeAlias, TypeVar
+
+from macrolens.syntax.values import Value
+
+if TYPE_CHECKING:
+    from macrolens.evaluator.machine import Machine
+
+# A call's arguments, then the enclosing frame, then the variables bound inside the procedure.
+Frame: TypeAlias = list[Value]
+Code: TypeAlias = Callable[[Frame], Value]
+F = TypeVar("F", bound=Callable[..., Value])
+
+
+class Procedure:
+    __slots__ = ("name",)
+    name: str
+
+    def call(self, machine: Machine, arguments: list[Value]) -> Value:
+        """Return a value, or the tuple `(procedure, arguments)` to make a tail call."""
+        raise NotImplementedError
+
+
+class Closure(Procedure):
+    """A compiled `lambda`. `Machine.apply` calls it in line."""
+
+    __slots__ = ("body", "frame", "has_rest", "locals", "required")
+
+    def __init__(
+        self, name: str, required: int, has_rest: bool, blank: Frame, body: Code, frame: Frame
+    ) -> None:
+        self.name = name
+        self.required = required
+        self.has_rest = has_rest
+        self.locals = blank
+        self.body = body
+        self.frame = frame
+
+
+class Primitive(Procedure):
+    """A Python function of Scheme values. If `wants_machine`, the machine comes first."""
+
+    __slots__ = ("fewest", "function", "most", "wants_machine")
+
+    def __init__(self, name: str, function: Callable[..., Value]) -> None:
+        code = function.__code__
+        self.name = name
+        self.function = function
+        self.wants_machine = code.co_argcount > 0 and code.co_varnames[0] == "machine"
+        count = code.co_argcount - self.wants_machine
+        self.fewest = count - len(function.__defaults__ or ())
+        self.most = sys.maxsize if code.co_flags & inspect.CO_VARARGS else count
+
+
+class MultipleValues:
+    """No value, or more than one."""
+
+    __slots__ = ("values",)
+
+    def __init__(self, values: list[Value]) -> None:
+        self.values = values
+
+
+# By name. Where dialects disagree, the odd one has a prefix, such as `chez:sort`.
+PRIMITIVES: Final[dict[str, Value]] = {}
+
+
+def primitive(*names: str) -> Callable[[F], F]:
+    """Register a function under each name. Its signature gives its arity.
+
+    Only a function whose first parameter is `machine` may call procedures or return a tail call.
+    """
+
+    def register(function: F) -> F:
+        for name in names:
+            PRIMITIVES[name] = Primitive(name.rpartition(":")[2] or name, function)
+        return function
+
+    return register

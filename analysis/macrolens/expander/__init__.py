@@ -1,0 +1,1 @@
+"""The one expander, and the record of what it did."""

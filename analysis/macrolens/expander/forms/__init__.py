@@ -1,0 +1,1 @@
+"""The forms that the expander knows natively."""

@@ -1,0 +1,1 @@
+"""What a name means: bindings, scopes and the resolution of marked identifiers."""

@@ -1,0 +1,1 @@
+"""Expanded code: its tree, its lowering to core forms, and its printing."""

@@ -1,0 +1,1 @@
+"""Patterns and templates: parsing, matching, building, and why a match failed."""

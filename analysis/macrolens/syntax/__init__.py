@@ -1,0 +1,1 @@
+"""Text, the reader, syntax objects and their printing."""
