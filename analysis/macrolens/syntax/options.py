@@ -3,8 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Final, Literal, TypeAlias
+
+Notation: TypeAlias = Literal["r7rs", "r6rs", "chez", "guile", "chicken"]
 
 
 @dataclass(frozen=True, slots=True)
 class ReaderOptions:
+    """The defaults accept what any mainstream dialect accepts.
+
+    Syntax that can mean only one thing (`#u8(`, `#vu8(`, `#&`, `#:key`, `#!default`, `#nil`,
+    `##core#if`, brackets, the eight abbreviations) is read in every dialect. A switch exists only
+    where the same text means different things.
+    """
+
+    # Whose spelling of symbols, characters, strings and bytevectors the printer uses. It also
+    # settles small clashes: `\x41` with no `;` in a string, `#3(a)`, `#!` as a block comment.
+    notation: Notation = "r7rs"
     fold_case: bool = False
+    # `|a b|` is one symbol, and `\` escapes. Otherwise both are ordinary characters of a symbol.
+    bar_symbols: bool = True
+    # `key:` is a keyword.
+    suffix_keywords: bool = False
+    # `#:g` and `#{g unique}` are generated symbols, not a keyword and the start of `#{a b}#`.
+    gensyms: bool = False
+    # `{` and `}` are characters of a symbol, symbols by themselves, or a third kind of bracket.
+    braces: Literal["letters", "symbols", "brackets"] = "letters"
+    # `a'b` is `a` and then `'b`; likewise for a backquote and a comma.
+    quotes_delimit: bool = False
+
+
+R7RS: Final = ReaderOptions()
+R6RS: Final = ReaderOptions(notation="r6rs", quotes_delimit=True)
+CHEZ: Final = ReaderOptions(notation="chez", gensyms=True, braces="symbols", quotes_delimit=True)
+GUILE: Final = ReaderOptions(notation="guile", bar_symbols=False)
+CHICKEN: Final = ReaderOptions(
+    notation="chicken", suffix_keywords=True, braces="brackets", quotes_delimit=True
+)
+MIT: Final = ReaderOptions(fold_case=True)
