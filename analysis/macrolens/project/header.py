@@ -1,0 +1,229 @@
+"""What a file says about itself, found without reading all of it.
+
+The dialect decides how a file is read, so this cannot use the reader. It skims instead.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Final, TypeAlias
+
+if TYPE_CHECKING:
+    from macrolens.dialects.dialect import LibraryName
+
+_Datum: TypeAlias = "str | list[_Datum]"
+
+# From either end of a file. Searching all of a long one would be felt on every keystroke.
+COMMENT_REACH: Final = 50_000
+
+_MARKER: Final = "macrolens:"
+_WINDOW: Final = 16_000  # characters after the first form's start in which module forms count
+_MOST_TOKENS: Final = 20_000
+_MODULE_FORMS: Final = ("define-library", "library", "module")
+_TOP_FORMS: Final = (*_MODULE_FORMS, "import", "define-module", "use-modules", "use-srfis")
+_DECLARATIONS: Final = ("export", "import", "cond-expand", "include", "include-ci", "declare")
+_LATER_FORM: Final = re.compile(rf"\n\((?:{'|'.join(_TOP_FORMS)})(?=\s)")
+_STRING: Final = r'"(?:[^"\\]++|\\.)*+"?'
+_TOKEN: Final = re.compile(
+    rf"""(?:\s++|;[^\r\n]*+)*+(#\||#;|[()\[\]'`]|{_STRING}|#\\.|[^\s()\[\]";]++|\Z)""", re.DOTALL
+)
+_QUOTED: Final = re.compile(rf"{_STRING}|;[^\r\n]*|#\\.|#\|", re.DOTALL)
+_BLOCK_EDGE: Final = re.compile(r"#\||\|#")
+_SCRIPT_LINE: Final = re.compile(r"#![/ ][^\r\n]*")
+_COMMENT: Final = re.compile(_MARKER + r"[ \t]*dialect[ \t]*=[ \t]*([^\s;,]*)")
+_IMPORT_SETS: Final = ("only", "except", "prefix", "rename", "for", "library")
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    script: str = ""  # the `#!/...` line, with the block that it may open
+    directives: frozenset[str] = frozenset()  # such as `#!r6rs`
+    forms: frozenset[str] = frozenset()  # the heads of its top-level module forms
+    name: LibraryName = ()  # of the first library that it defines
+    imports: frozenset[LibraryName] = frozenset()  # other than under `cond-expand`
+    bare_imports: frozenset[str] = frozenset()  # written with no parentheses
+
+
+@dataclass(frozen=True, slots=True)
+class Skimmed:
+    """A header, and the text that it was drawn from."""
+
+    header: Header
+    prefix: str
+    window_end: int
+    whole: bool
+
+    def holds_for(self, text: str) -> bool:
+        if self.whole:
+            return text == self.prefix
+        return text.startswith(self.prefix) and not _LATER_FORM.search(
+            text, len(self.prefix) - 1, self.window_end
+        )
+
+
+def skim(text: str) -> Skimmed:
+    return _Skimmer(text).run()
+
+
+def dialect_comment(text: str) -> tuple[str, int] | None:
+    """The name in the first `; macrolens: dialect=NAME` comment, and its offset."""
+    tail = max(COMMENT_REACH, len(text) - COMMENT_REACH)
+    for start, end in ((0, COMMENT_REACH + len(_MARKER)), (tail, len(text))):
+        while (at := text.find(_MARKER, start, end)) >= 0:
+            if (found := _COMMENT.match(text, at)) and _in_line_comment(text, at):
+                return found[1], found.start(1)
+            start = at + 1
+    return None
+
+
+def _in_line_comment(text: str, offset: int) -> bool:
+    """Skimming starts at a top-level form or a line close by, so that it takes constant time."""
+    near = max(0, offset - 2000)
+    start = text.rfind("\n(", near, offset) if near else 0
+    if start < 0:
+        start = max(near, text.rfind("\n", near, offset), text.rfind("\r", near, offset))
+    comment = text[_quoted_around(text, start, offset)[0] : offset]
+    return comment.rstrip().endswith(";") and comment.startswith(";")
+
+
+def _quoted_around(text: str, start: int, offset: int) -> tuple[int, int]:
+    """The extent of the string or comment that holds `offset`; empty if it lies in code."""
+    while (found := _QUOTED.search(text, start)) and found.start() < offset:
+        start = _block_end(text, found.end()) if found[0] == "#|" else found.end()
+        if start > offset:
+            return found.start(), start
+    return offset, offset
+
+
+def _block_end(text: str, start: int) -> int:
+    depth = 1
+    for edge in _BLOCK_EDGE.finditer(text, start):
+        depth += 1 if edge[0] == "#|" else -1
+        if not depth:
+            return edge.end()
+    return len(text)
+
+
+class _Skimmer:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.offset = 1 if text.startswith("\ufeff") else 0
+        self.tokens_left = _MOST_TOKENS
+        self.directives: set[str] = set()
+        self.forms: set[str] = set()
+        self.name: LibraryName = ()
+        self.imports: set[LibraryName] = set()
+        self.bare_imports: set[str] = set()
+
+    def run(self) -> Skimmed:
+        text = self.text
+        script = self.script()
+        opening = self.token()
+        window_end = self.offset + _WINDOW
+        self.top_form(opening)
+        seen = self.offset
+        while later := _LATER_FORM.search(text, self.offset - 1, window_end):
+            start = later.start() + 1
+            # A look inside a library may have stopped just past this form's parenthesis.
+            self.offset = _quoted_around(text, min(self.offset, start), start)[1]
+            if self.offset == start:
+                self.top_form(self.token())
+            seen = self.offset = max(self.offset, start + 1)
+        header = Header(
+            script,
+            frozenset(self.directives),
+            frozenset(self.forms),
+            self.name,
+            frozenset(self.imports),
+            frozenset(self.bare_imports),
+        )
+        # One more character shows that the last token ended where it did.
+        return Skimmed(header, text[: seen + 1], window_end, whole=seen >= len(text))
+
+    def script(self) -> str:
+        line = _SCRIPT_LINE.match(self.text, self.offset)
+        if not line:
+            return ""
+        block_end = self.text.find("!#", line.start(), line.start() + 2000)
+        self.offset = line.end() if block_end < 0 else block_end + 2
+        return self.text[line.start() : self.offset]
+
+    def top_form(self, opening: str) -> None:
+        if opening not in ("(", "["):
+            if opening == "#lang":
+                self.directives.add(opening)
+            return
+        head = self.token().lower()
+        if head not in _TOP_FORMS:
+            return
+        self.forms.add(head)
+        if head == "import":
+            self.note_imports(self.rest())
+        elif head == "define-module":
+            name = self.datum(self.token())
+            self.note_name(name)
+            if isinstance(name, str):
+                self.forms.discard(head)  # Gauche's form of this name, and not Guile's
+        elif head in _MODULE_FORMS:
+            self.note_name(self.datum(self.token()))
+            if head == "module":
+                self.datum(self.token())  # its exports
+            self.declarations()
+
+    def declarations(self) -> None:
+        while self.token() in ("(", "[") and (head := self.token().lower()) in _DECLARATIONS:
+            rest = self.rest()
+            if head == "import":
+                self.note_imports(rest)
+
+    def note_name(self, datum: _Datum) -> None:
+        parts = datum.split(".") if isinstance(datum, str) else datum
+        self.name = self.name or tuple(part for part in parts if isinstance(part, str))
+
+    def note_imports(self, import_sets: list[_Datum]) -> None:
+        for each in import_sets:
+            while isinstance(each, list) and len(each) > 1 and each[0] in _IMPORT_SETS:
+                each = each[1]
+            if isinstance(each, str):
+                self.bare_imports.add(each.lower())
+            elif name := tuple(part.lower() for part in each if isinstance(part, str)):
+                self.imports.add(name)
+
+    def token(self) -> str:
+        """The next token that is not a comment or a directive. It is empty at the end."""
+        skipped = depth = 0
+        while self.tokens_left > 0 and (found := _TOKEN.match(self.text, self.offset)):
+            self.tokens_left -= 1
+            self.offset, token = found.end(), found[1]
+            if token == "#|":
+                self.offset = _block_end(self.text, self.offset)
+            elif token.startswith("#!"):
+                self.directives.add(token.lower())
+            elif token == "#;":
+                skipped += not depth
+            elif not skipped or not token:
+                return token
+            elif token not in ("'", "`"):
+                depth += (token in ("(", "[")) - (token in (")", "]"))
+                skipped -= depth <= 0
+                depth = max(depth, 0)
+        return ""
+
+    def datum(self, token: str) -> _Datum:
+        return self.rest() if token in ("(", "[") else token
+
+    def rest(self) -> list[_Datum]:
+        """What remains of the list that is open."""
+        opened: list[list[_Datum]] = [[]]
+        while token := self.token():
+            if token in ("(", "["):
+                opened.append([])
+            elif token not in (")", "]"):
+                opened[-1].append(token)
+            elif len(opened) == 1:
+                break
+            else:
+                closed = opened.pop()
+                opened[-1].append(closed)
+        return opened[0]
