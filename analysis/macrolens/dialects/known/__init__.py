@@ -1,0 +1,5 @@
+"""One file for each dialect."""
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())

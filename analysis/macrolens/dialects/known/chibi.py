@@ -1,0 +1,31 @@
+"""Chibi Scheme. What its source does not plainly reject is accepted."""
+
+from typing import Final
+
+from macrolens.dialects.dialect import Dialect, Feature
+from macrolens.dialects.known import words
+from macrolens.dialects.known.r7rs import R7RS
+from macrolens.syntax import options
+
+CHIBI: Final = Dialect(
+    name="chibi",
+    reader=options.R7RS,
+    features=R7RS.features
+    | {
+        Feature.PROCEDURE_TRANSFORMERS,
+        Feature.KEYWORD_ALIASES,
+        Feature.CURRIED_DEFINE,
+        Feature.BODY_REDEFINITION,
+        Feature.DEFINITION_ENDS_BODY,
+        Feature.EXPRESSION_DEFINITIONS,
+        Feature.EMPTY_BEGIN,
+    },
+    cond_features=words("""
+        chibi r7rs ratios complex uvector threads full-unicode modules dynamic-loading linux
+        unix little-endian
+    """),
+    excess_ellipses="inner",
+    truncates_sequences=True,
+    library_helpers="visible",
+    literals_by_spelling=True,
+)

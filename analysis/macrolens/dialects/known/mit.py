@@ -1,0 +1,35 @@
+"""MIT/GNU Scheme 12."""
+
+from typing import Final
+
+from macrolens.dialects.dialect import Dialect, Feature
+from macrolens.dialects.known import words
+from macrolens.dialects.known.r7rs import R7RS
+from macrolens.syntax import options
+
+MIT: Final = Dialect(
+    name="mit",
+    reader=options.MIT,
+    features=R7RS.features
+    | {
+        Feature.KEYWORD_ALIASES,
+        Feature.ANONYMOUS_TRANSFORMERS,
+        Feature.CURRIED_DEFINE,
+        Feature.DEFINITION_ENDS_BODY,
+        Feature.EMPTY_BEGIN,
+        Feature.EMPTY_COMBINATION,
+        Feature.GENERALIZED_SET,
+        Feature.MARKED_FORMALS,
+        Feature.VALUELESS_BINDINGS,
+    },
+    cond_features=words("""
+        mit mit/gnu r7rs exact-closed exact-complex ieee-float full-unicode ratio swank
+        regexp-unicode regexp-non-greedy unix posix gnu-linux x86-64 little-endian srfi-0 srfi-1
+        srfi-2 srfi-6 srfi-8 srfi-9 srfi-14 srfi-23 srfi-27 srfi-30 srfi-39 srfi-62 srfi-69
+        srfi-112 srfi-115 srfi-124 srfi-125 srfi-128 srfi-129 srfi-131 srfi-133 srfi-143
+        srfi-158 srfi-162 srfi-219
+    """),
+    excess_ellipses="inner",
+    splicing_let_syntax=True,
+    top_level_helpers="warning",
+)

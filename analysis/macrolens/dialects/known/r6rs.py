@@ -1,0 +1,28 @@
+"""R6RS."""
+
+from typing import Final
+
+from macrolens.dialects.dialect import Dialect, Feature
+from macrolens.dialects.known import words
+from macrolens.syntax import options
+
+R6RS: Final = Dialect(
+    name="r6rs",
+    reader=options.R6RS,
+    features=frozenset(
+        {
+            Feature.TAIL_PATTERNS,
+            Feature.WILDCARD,
+            Feature.ELLIPSIS_ESCAPE,
+            Feature.CONSECUTIVE_ELLIPSES,
+            Feature.PROCEDURE_TRANSFORMERS,
+            Feature.EMPTY_DEFINE,
+        }
+    ),
+    cond_features=words("r6rs"),
+    excess_ellipses="outer",
+    portable=True,
+    splicing_let_syntax=True,
+    top_level_is_body=True,
+    top_level_helpers="error",
+)
