@@ -20,7 +20,7 @@ _MARKS: Final = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _SAMPLE: Final = 8192
-_BINARY: Final = "it is a binary file, not text"
+BINARY: Final = "it is a binary file, not text"
 _CONTROL: Final = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CODING: Final = re.compile(rb"(?:;|#!|#\|)[^\r\n]*?coding[:=][ \t]*([A-Za-z0-9][\w.-]*)")
 _EMACS_DECORATION: Final = re.compile(
@@ -38,12 +38,12 @@ def decode(data: bytes) -> str:
         if data.startswith(mark):
             text = _strictly(data[len(mark) :], encoding, "its byte-order mark says")
             if _is_binary(text):
-                raise Undecodable(_BINARY)
+                raise Undecodable(BINARY)
             return text.lstrip("\ufeff")
     if b"\0" in data[:_SAMPLE] and (wide := _unmarked_wide(data)) is not None:
         return wide
     if _is_binary(data[:_SAMPLE].decode("latin-1")):
-        raise Undecodable(_BINARY)
+        raise Undecodable(BINARY)
     declared = _declared_coding(data)
     if declared and (charset := _charset(declared)):
         return _strictly(data, charset, "its `coding:` comment says")
@@ -51,7 +51,7 @@ def decode(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         if b"\0" in data:
-            raise Undecodable(_BINARY) from None
+            raise Undecodable(BINARY) from None
         if declared:
             raise Undecodable(
                 f"it is not UTF-8, and its `coding:` comment names `{declared}`,"
