@@ -1,0 +1,71 @@
+"""Counting brackets, without building data or going through pieces known to be balanced."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from macrolens.syntax.tokens import CLOSE, END, OPEN, OPEN_VECTOR, UNCLOSED, start_of, tokens_from
+
+if TYPE_CHECKING:
+    import re
+    from collections.abc import Iterator
+
+    from macrolens.syntax.pieces import Row
+
+
+@dataclass(frozen=True, slots=True)
+class Balance:
+    """How the text from some place to its end fails to read, if it does."""
+
+    unclosed: frozenset[int]  # where the openers stand
+    last_stray: int  # where the last closer with no opener stands, or -1
+    fails: bool
+
+
+class Counter:
+    def __init__(self, pattern: re.Pattern[str], text: str, memory: Row | None) -> None:
+        self._pattern = pattern
+        self._text = text
+        self._memory = memory
+
+    def balance(self, start: int, already_open: list[int]) -> Balance:
+        stack, last_stray, kind = already_open.copy(), -1, END
+        for kind, position in self._brackets(start, skipping=True):
+            if kind == OPEN:
+                stack.append(position)
+            elif kind == CLOSE and stack:
+                stack.pop()
+            elif kind == CLOSE:
+                last_stray = position
+        return Balance(frozenset(stack), last_stray, bool(stack) or last_stray >= 0 or kind != END)
+
+    def list_end(self, start: int) -> int | None:
+        """Where the first list at or after `start` ends."""
+        depth = 0
+        for kind, position in self._brackets(start, skipping=False):
+            depth += 1 if kind == OPEN else -1
+            if kind == CLOSE and depth <= 0:
+                return position + 1
+        return None
+
+    def _brackets(self, start: int, skipping: bool) -> Iterator[tuple[int, int]]:
+        """Unless `skipping` from the start, the first list is entered even if it is known."""
+        text, memory = self._text, self._memory
+        while True:
+            for token in tokens_from(self._pattern, text, start, len(text)):
+                kind = token.lastindex
+                if kind in (OPEN, OPEN_VECTOR):
+                    position = start_of(token)
+                    found = memory.find(position) if memory and skipping else None
+                    if found and found[0].pieces[found[1]].trusted:
+                        row, index = found
+                        start = row.pieces[row.run_end(index)].end
+                        break
+                    skipping = True
+                    yield OPEN, position
+                elif kind == CLOSE:
+                    yield CLOSE, token.end() - 1
+                elif kind in (END, UNCLOSED):
+                    yield kind, token.end()
+                    return

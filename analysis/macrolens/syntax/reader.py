@@ -1,0 +1,389 @@
+"""Reading a file, and reading it again after an edit.
+
+Both are one procedure. It goes from piece to piece, and a second reading merely skips runs of
+pieces that it remembers. Where indentation and brackets disagree, it asks whether the file balances.
+If it does, the brackets are right. If not, the form is cut where its indentation ends, and repaired.
+"""
+
+from __future__ import annotations
+
+import re
+from sys import intern
+from typing import TYPE_CHECKING, Final
+
+from macrolens.syntax.atoms import FOLD_CASE, mode_after
+from macrolens.syntax.balance import Balance, Counter
+from macrolens.syntax.columns import column_of, margin_of, outdented_opener
+from macrolens.syntax.objects import EMPTY, Cons, Identifier, Syntax, head_name
+from macrolens.syntax.parser import Parser, mismatch
+from macrolens.syntax.pieces import Piece, Row
+from macrolens.syntax.recovery import Region, stray_closers, unclosed
+from macrolens.syntax.source import Chunk, SourceFile, Span
+from macrolens.syntax.tokens import (
+    CLOSE,
+    CLOSER_OF,
+    COMMENT,
+    DIRECTIVE,
+    END,
+    NAME,
+    OPEN,
+    SCRIPT_COMMENT,
+    Token,
+    comment_end,
+    start_of,
+)
+
+if TYPE_CHECKING:
+    from macrolens.syntax.faults import Fault
+    from macrolens.syntax.options import ReaderOptions
+
+_CONTAINERS: Final = ("library", "define-library", "module", "begin")
+_DEEPEST_CONTAINER: Final = 8
+# Each repair has the rest of the file counted again. After this many, indentation alone decides.
+_MOST_REPAIRS: Final = 20
+
+_SCRIPT_HEADER: Final = re.compile(
+    r"\ufeff?(?:#![ /](?:.{0,2000}?\s!#(?!\S)|[^\r\n]*))?", re.DOTALL
+)
+_LIBRARY: Final = re.compile(r"\((?:define-)?library\s")
+_DECLARATION: Final = re.compile(r"\((?:export|import|include[\w-]*|begin|cond-expand)\s")
+
+
+class Reading:
+    __slots__ = ("_nesting", "_options", "_row", "faults", "file", "forms")
+
+    def __init__(
+        self, file: SourceFile, options: ReaderOptions, nesting: int, memory: Row | None
+    ) -> None:
+        reader = _Reader(file, options, nesting, memory)
+        row = reader.read_file()
+        self.file = file
+        self.forms: list[Syntax] = row.forms()
+        self.faults: list[Fault] = sorted(reader.faults, key=lambda fault: fault.span.start)
+        self._options = options
+        self._nesting = nesting
+        self._row = row if reader.repairs < _MOST_REPAIRS else None
+
+
+def read(file: SourceFile, options: ReaderOptions, nesting: int = 50_000) -> Reading:
+    """Read every form of a file. What cannot be read is a fault, never an exception."""
+    return Reading(file, options, nesting, None)
+
+
+def reread(previous: Reading, text: str) -> Reading:
+    """Give the file a new text. Untouched chunks keep their syntax objects; `previous` is spent."""
+    file, memory = previous.file, previous._row
+    previous._row = None
+    if memory:
+        memory.follow_edit(file.text, text)
+    file.text = text
+    return Reading(file, previous._options, previous._nesting, memory)
+
+
+class _Container:
+    """A container being read. By indentation, it ends before a line at or left of `floor`."""
+
+    __slots__ = ("column", "floor", "name", "row", "start")
+
+    def __init__(self, name: str, start: int, column: int, row: Row) -> None:
+        self.name = name
+        self.start = start
+        self.column = self.floor = column
+        self.row = row
+
+
+class _Reader:
+    def __init__(
+        self, file: SourceFile, options: ReaderOptions, nesting: int, memory: Row | None
+    ) -> None:
+        self.faults: list[Fault] = []
+        self.repairs = 0
+        self._file = file
+        self._text = file.text
+        self._memory = memory
+        self._parser = Parser(file, options, nesting)
+        self._match = self._parser.pattern.match
+        self._counter = Counter(self._parser.pattern, file.text, memory)
+        self._mode = FOLD_CASE if options.fold_case else 0
+        self._open: list[_Container] = []
+        self._doubts = 0  # how often the balance was asked for, or a fault found
+        self._balance: Balance | None = None
+        self._counted_from: tuple[int, list[int]] = 0, []
+        self._restarts: dict[int, int] = {}
+        self._excused = False  # the last piece's fault also explains missing closers after it
+
+    def read_file(self) -> Row:
+        header = _SCRIPT_HEADER.match(self._text)
+        start = header.end() if header else 0
+        self._counted_from = start, []
+        row = Row(0)
+        self._read_row(row, start)
+        return row
+
+    def _read_row(self, row: Row, position: int) -> Token:
+        """Read pieces, and return the token that ends them."""
+        text, pieces = self._text, row.pieces
+        row_margin, settled = None, False
+        while True:
+            token = self._next(position, obey=True)
+            kind, start = token.lastindex, start_of(token)
+            margin = margin_of(text, start)
+            if kind == END or (row.depth and self._ends_container(token, margin)):
+                return token
+            found = self._memory.find(start) if self._memory else None
+            old = found[0].pieces[found[1]] if found else None
+            if old and old.mode != self._mode:
+                old = None
+            doubts = self._doubts
+            if found and old and margin is not None and old.column == margin:
+                old_row, index = found
+                last = old_row.run_end(index)
+                if last > index and old_row.depth == row.depth:
+                    if pieces:
+                        row.breaks += [len(pieces) - 1] * (not settled or margin != row_margin)
+                    pieces += old_row.pieces[index:last]
+                    old = old_row.pieces[last]
+                    start, self._mode = old.chunk.offset, old.mode
+                    token, kind = self._next(start), self._next(start).lastindex
+                    row_margin, margin, settled = margin, old.column, True
+            piece = self._stray(token) if kind == CLOSE else self._read_piece(token, margin, old)
+            if old and old is not piece and old.reads_as(piece):
+                piece = old
+            piece.column = margin
+            self.faults += piece.faults
+            self._doubts += not piece.trusted
+            continues = settled and doubts == self._doubts and margin in (None, row_margin)
+            if pieces and not continues:
+                row.breaks.append(len(pieces) - 1)
+            pieces.append(piece)
+            settled = doubts == self._doubts
+            row_margin = row_margin if margin is None else margin
+            position, self._mode = piece.end, piece.mode_after
+
+    def _next(self, position: int, obey: bool = False) -> Token:
+        """The next token after any comments and directives."""
+        text = self._text
+        while True:
+            token: Token = self._match(text, position, self._horizon(position))
+            kind = token.lastindex
+            if kind == COMMENT:
+                end = comment_end(text, token.start(kind), token.endpos)
+                if end is None:
+                    return token
+                position = end
+            elif kind in (DIRECTIVE, SCRIPT_COMMENT) or (kind == END and token.end() < len(text)):
+                position = token.end()
+                if obey and kind == DIRECTIVE:
+                    self._mode = mode_after(token[kind], self._mode)
+            else:
+                return token
+
+    def _horizon(self, position: int) -> int:
+        """How far a token may reach. A hopeless file is not searched to its end again and again."""
+        return len(self._text) if self.repairs < _MOST_REPAIRS else self._restart(position, 0)
+
+    def _restart(self, position: int, column: int) -> int:
+        """Where the next list starts a line at or left of the column."""
+        restart = self._restarts.get(column, -1)
+        if restart <= position:
+            found = outdented_opener(column).search(self._text, position)
+            restart = self._restarts[column] = found.end() - 1 if found else len(self._text)
+        return restart
+
+    def _read_piece(self, token: Token, margin: int | None, old: Piece | None) -> Piece:
+        text, start, mode = self._text, start_of(token), self._mode
+        column = column_of(text, start) if margin is None else margin
+        self._excused = False
+        if token.lastindex == OPEN and len(self._open) < _DEEPEST_CONTAINER:
+            head: Token = self._match(text, start + 1, self._horizon(start))
+            if head.lastindex == NAME:
+                name = head[NAME].lower() if mode & FOLD_CASE else head[NAME]
+                if name in _CONTAINERS:
+                    return self._read_container(token, head, name, column)
+        restart = self._restart(start, column)
+        piece = old if old and old.trusted and not old.inner else None
+        piece = piece or self._parser.parse(start, restart, mode)
+        if piece is None or piece.end > restart:
+            if self._overruns(start, column):
+                return self._repair(self._region(start))
+            piece = piece or self._parser.parse(start, len(text), mode)
+            if piece is None:
+                return self._repair(self._region(start))
+        if token.lastindex == OPEN and margin is not None:
+            return self._reconsider(piece, margin)
+        return piece
+
+    def _overruns(self, start: int, column: int) -> bool:
+        """Whether a form that goes on past the end of its indentation does so by mistake."""
+        balance = self._ask_balance()
+        if balance is None or start in balance.unclosed:
+            return True
+        if not balance.fails:
+            return False
+        if Region(self._parser, start, look_far=True).open_quote is not None:
+            return True
+        if not self._open or self._open[0].start not in balance.unclosed:
+            return False
+        # It may have taken its container's closer. If so, no sibling comes after it.
+        end = self._counter.list_end(start)
+        if end is None:
+            return True
+        after = self._next(end)
+        sibling = after.lastindex != END and margin_of(self._text, start_of(after)) == column
+        return not sibling or bool(_LIBRARY.match(self._text, start_of(after)))
+
+    def _reconsider(self, piece: Piece, margin: int) -> Piece:
+        """Check a list that closed against the indentation of what follows it."""
+        closers, after = self._after_closers(piece.end)
+        start, position = piece.chunk.offset, start_of(after)
+        next_margin = -1 if after.lastindex == END else margin_of(self._text, position)
+        if next_margin is None or (next_margin == margin and not closers):
+            return piece
+        if next_margin > margin:
+            if self._has_stray_after(start) and (region := self._region(start)).excess() > 0:
+                return self._repair(region)
+        elif closers < self._containers_ending(position) and self._container_is_unclosed():
+            repaired, evident = self._region(start).repair(self._mode)
+            if evident:
+                return self._count_repair(repaired)
+            # Whether this form or its container lacks the closer, nothing can tell.
+            doubtful = self._parser.parse(start, len(self._text), self._mode) or repaired
+            doubtful.chunk.damaged, doubtful.trusted = True, False
+            return doubtful
+        return piece
+
+    def _after_closers(self, position: int) -> tuple[int, Token]:
+        count, token = 0, self._next(position)
+        while token.lastindex == CLOSE and count <= 2 * _DEEPEST_CONTAINER:
+            count, token = count + 1, self._next(token.end())
+        return count, token
+
+    def _region(self, start: int) -> Region:
+        region = Region(self._parser, start, look_far=self.repairs < _MOST_REPAIRS)
+        region.leave_closers(self._containers_ending(region.stop))
+        return region
+
+    def _repair(self, region: Region) -> Piece:
+        return self._count_repair(region.repair(self._mode)[0])
+
+    def _count_repair(self, piece: Piece) -> Piece:
+        self._excused = True
+        self._recount(piece.end)
+        return piece
+
+    def _recount(self, position: int) -> None:
+        self.repairs += 1
+        self._balance = None
+        self._counted_from = position, [container.start for container in self._open]
+        if self.repairs >= _MOST_REPAIRS:
+            self._memory = None
+
+    def _ask_balance(self) -> Balance | None:
+        self._doubts += 1
+        if self._balance is None and self.repairs < _MOST_REPAIRS:
+            self._balance = self._counter.balance(*self._counted_from)
+        return self._balance
+
+    def _container_is_unclosed(self) -> bool:
+        balance = self._ask_balance()
+        return balance is None or self._open[0].start in balance.unclosed
+
+    def _has_stray_after(self, position: int) -> bool:
+        balance = self._ask_balance()
+        return balance is not None and balance.last_stray >= position
+
+    def _stray(self, token: Token) -> Piece:
+        start, end = token.span(CLOSE)
+        while (following := self._next(end)).lastindex == CLOSE:
+            if self._text[end : following.end() - 1].strip():
+                break
+            end = following.end()
+        piece = Piece(Chunk(self._file, start), self._mode)
+        piece.length, piece.trusted, piece.chunk.damaged = end - start, False, True
+        piece.faults = (stray_closers(piece.chunk, 0, piece.length),)
+        if self._open:
+            self._recount(end)
+        return piece
+
+    def _read_container(self, opener: Token, head: Token, name: str, column: int) -> Piece:
+        start, known_faults, repairs = start_of(opener), len(self.faults), self.repairs
+        row = Row(len(self._open) + 1)
+        piece = Piece(Chunk(self._file, start), self._mode)
+        self._open.append(_Container(name, start, column, row))
+        last = self._read_row(row, head.end())
+        self._open.pop()
+        closed = last.lastindex == CLOSE
+        end = last.end() if closed else row.pieces[-1].end if row.pieces else head.end()
+        chunk = piece.chunk
+        piece.inner, piece.length = row, end - start
+        piece.mode_after = self._mode if closed or not row.pieces else row.pieces[-1].mode_after
+        span = Span(chunk, 0, piece.length)
+        rest: Syntax = EMPTY
+        for form in reversed(row.forms()):
+            rest = Cons(form, rest)
+        keyword = Span(chunk, head.start(NAME) - start, head.end() - start)
+        piece.form = Cons(Identifier(intern(name), None, keyword), rest, span)
+        wanted = CLOSER_OF[opener[OPEN]]
+        if not closed:
+            if not self._excused:
+                piece.faults = (unclosed(chunk, opener, [(end, wanted)], self._parser),)
+            self._count_repair(piece)
+        elif last[CLOSE] != wanted and not self._excused:
+            piece.faults = (mismatch(opener[OPEN], span),)
+        chunk.damaged = bool(piece.faults)
+        # An untrusted piece ends a run, or is the last piece.
+        suspects = [row.pieces[index] for index in row.breaks] + row.pieces[-1:]
+        matched = closed and last[CLOSE] == wanted
+        piece.trusted = matched and all(suspect.trusted for suspect in suspects)
+        piece.needs_context = any(suspect.needs_context for suspect in suspects)
+        if piece.needs_context and not self._open and matched and repairs == self.repairs:
+            # A dot, or a label that spans its forms, makes the container one chunk.
+            whole = self._parser.parse(start, end, piece.mode)
+            if whole and not whole.chunk.damaged:
+                del self.faults[known_faults:]
+                whole.trusted = False
+                return whole
+        return piece
+
+    def _ends_container(self, token: Token, margin: int | None) -> bool:
+        container, start = self._open[-1], start_of(token)
+        if token.lastindex == CLOSE:
+            return not self._closes_early(container, token)
+        if margin is None or token.lastindex != OPEN or margin > container.column:
+            return False
+        if self._starts_flush_body(container, start):
+            container.floor = margin - 1
+        return self._containers_ending(start) > 0 and self._container_is_unclosed()
+
+    def _starts_flush_body(self, container: _Container, start: int) -> bool:
+        """Many authors do not indent the body of a library."""
+        pieces = container.row.pieces
+        if container.floor != container.column or _LIBRARY.match(self._text, start):
+            return False
+        if container.name == "begin":
+            inside = len(self._open) > 1 and self._open[-2].name == "define-library"
+            return inside and not pieces and not _DECLARATION.match(self._text, start)
+        last = pieces[-1] if pieces else None
+        if last is None or last.form is None or last.column is None:
+            return True
+        return head_name(last.form) in ("export", "import")
+
+    def _containers_ending(self, position: int) -> int:
+        """How many containers the indentation of what stands here would end."""
+        if position == len(self._text):
+            return len(self._open)
+        column, count = column_of(self._text, position), 0
+        library = _LIBRARY.match(self._text, position)
+        for container in reversed(self._open):
+            if column > (container.column if library else container.floor):
+                break
+            count += 1
+        return count
+
+    def _closes_early(self, container: _Container, closer: Token) -> bool:
+        _, after = self._after_closers(closer.end())
+        start = start_of(after)
+        margin = margin_of(self._text, start)
+        if after.lastindex == END or margin is None or self._containers_ending(start):
+            return False
+        return self._has_stray_after(start)

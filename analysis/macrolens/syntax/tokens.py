@@ -1,0 +1,167 @@
+"""Text to tokens: one regular expression for each dialect, whose group numbers are token kinds.
+
+Directives never change where a token ends, so brackets can be counted without reading data.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from macrolens.syntax.options import ReaderOptions
+
+(
+    NAME,  # a symbol that needs no decoding
+    OPEN,
+    CLOSE,
+    INTEGER,
+    STRING,
+    PREFIX,  # applies to the next datum
+    DOT,
+    OPEN_VECTOR,
+    CHARACTER,
+    COMMENT,  # the `#|` of a block comment
+    DIRECTIVE,
+    BLOCK,  # `#{a b}#` or `#> ... <#`
+    SCRIPT_COMMENT,
+    ODD_SPACE,
+    CURLY_STRING,
+    ATOM,
+    END,
+    HERE_STRING,
+    _HERE_TAG,
+    UNCLOSED,  # the first character of a string, symbol or comment that never ends
+) = range(1, 21)
+
+ABBREVIATIONS: Final = {
+    "'": "quote",
+    "`": "quasiquote",
+    ",": "unquote",
+    ",@": "unquote-splicing",
+    "#'": "syntax",
+    "#`": "quasisyntax",
+    "#,": "unsyntax",
+    "#,@": "unsyntax-splicing",
+}
+CLOSER_OF: Final = {"(": ")", "[": "]", "{": "}"}
+CURLY_SINGLE: Final = "\u2018\u2019"
+CURLY_DOUBLE: Final = "\u201c\u201d"
+NON_BREAKING: Final = "\u00a0\u2007\u202f"
+_INVISIBLE: Final = "\u200b\ufeff"
+_COMMENT_MARK: Final = re.compile(r"#\||\|#")
+
+# A `re.Match` or a `StandIn`. A protocol would not describe `lastindex`, which is never None here.
+Token: TypeAlias = Any
+
+
+class StandIn:
+    """A token that recovery makes up. It answers as a match does."""
+
+    __slots__ = ("lastindex", "place", "text")
+
+    def __init__(self, kind: int, text: str, start: int, end: int) -> None:
+        self.lastindex = kind
+        self.text = text
+        self.place = start, end
+
+    def __getitem__(self, group: int) -> str:
+        return self.text
+
+    def span(self, group: int) -> tuple[int, int]:
+        return self.place
+
+    def end(self) -> int:
+        return self.place[1]
+
+
+@cache
+def token_pattern(options: ReaderOptions) -> re.Pattern[str]:
+    notation = options.notation
+    odd = _INVISIBLE if notation in ("r6rs", "chez") else _INVISIBLE + NON_BREAKING
+    space = r"[ \t-\r\x1c-\x1f\x85\u1680\u2000-\u2006\u2008-\u200a\u2028\u2029\u205f\u3000"
+    space += "]*+" if NON_BREAKING in odd else f"{NON_BREAKING}]*+"
+    ends = rf'\s()\[\]";{_INVISIBLE}'
+    ends += "'`," if options.quotes_delimit else ""
+    ends += "" if options.braces == "letters" else "{}"
+    brackets = options.braces == "brackets"
+    directives = "r[67]rs|chezscheme|(?:no-)?fold-case|curly-infix(?:-and-bracket-lists)?"
+    script = "#!" if notation == "guile" else r"#![\s/]"
+    if notation == "guile":
+        braced = r"#\{(?:\\.|[^}\\]|\}(?!#))*\}#"
+    else:
+        braced = r"#\{[^}]*+\}" + ("" if options.gensyms else "#?")
+    kinds = [
+        rf"(?:[a-zA-Z!$%&*/:<=>?^_~][!$%&*+\-./0-9:<=>?@A-Z^_a-z~]*+|\.\.\.|[+-])(?![^{ends}])"
+        + ("(?<!:)" if options.suffix_keywords else ""),
+        r"[(\[{]" if brackets else r"[(\[]",
+        r"[)\]}]" if brackets else r"[)\]]",
+        rf"[0-9]{{1,18}}+(?![^{ends}])",
+        r'"[^"\\]*+(?:\\.[^"\\]*+)*"',
+        rf"#?(?:['`]|,@?)|#[;&+]|#\$(?!\{{)|#c[is](?![^{ends}])|#[0-9]++="
+        rf"|[{CURLY_SINGLE}](?=[\w(\[])",
+        rf"\.(?![^{ends}])",
+        r"#(?i:[0-9]*+(?:vu8|vf[xl]|[usfc](?:8|16|32|64|128)|(?<=[0-9])[ab])?(?:[@:]-?[0-9]++)*)\(",
+        rf"#\\(?:\w[^{ends}'`,#|]*+|.)",
+        r"#\|",
+        rf"#!(?:{directives})(?![^{ends}])",
+        rf"{braced}|#>.*?<#|#\$\{{[^}}]*+\}}",
+        f"{script}.*?!#",
+        f"[{odd}]++",
+        rf'\u201c[^\s)\]"{CURLY_DOUBLE}][^\r\n"{CURLY_DOUBLE}]*+[\u201d"]',
+        rf"(?!#\{{|#\$\{{|#>|#<[<#]|{script})(?:{_atom(options, ends)})",
+        r"\Z",
+        r"#<[<#]([^\r\n]++)[\r\n].*?(?<=[\r\n])\19(?![^\r\n])",
+        ".",
+    ]
+    alternatives = "|".join(f"({kind})" for kind in kinds)
+    return re.compile(rf"{space}(?:;[^\r\n]*+{space})*(?:{alternatives})", re.DOTALL)
+
+
+def _atom(options: ReaderOptions, ends: str) -> str:
+    whole = "#[tf](?=#)|#[0-9]++#" + ("|[{}]" if options.braces == "symbols" else "")
+    if not options.bar_symbols:
+        return f"{whole}|[^{ends}]++"
+    bars = r"\|[^|]*+\|" if options.notation == "chez" else r"\|[^|\\]*+(?:\\.[^|\\]*+)*\|"
+    escape = r"\\x[0-9a-fA-F]++;"
+    if options.notation == "r7rs":
+        return rf"{whole}|(?:#:)?{bars}|(?!(?:#:)?\|)(?:[^{ends}\\]++|{escape}|\\)+"
+    # In `1.5|53` the bar gives a precision.
+    precise = rf"[#+\-.0-9][#+\-.0-9a-zA-Z]*+(?<=[0-9.])\|[0-9][^{ends}]*+"
+    return rf"{whole}|{precise}|(?>(?:[^{ends}|\\]++|{bars}|{escape}|\\.?)+)(?!\|)"
+
+
+def comment_end(text: str, start: int, limit: int) -> int | None:
+    """Where the block comment that opens at `start` ends."""
+    depth = 0
+    for mark in _COMMENT_MARK.finditer(text, start, limit):
+        depth += 1 if mark[0] == "#|" else -1
+        if depth == 0:
+            return mark.end()
+    return None
+
+
+def tokens_from(pattern: re.Pattern[str], text: str, start: int, limit: int) -> Iterator[Token]:
+    """The tokens up to and including `END` or `UNCLOSED`, without comments."""
+    while True:
+        for token in pattern.finditer(text, start, limit):
+            kind = token.lastindex
+            if kind == COMMENT:
+                end = comment_end(text, token.start(kind), limit)
+                if end is None:
+                    yield StandIn(UNCLOSED, "#", *token.span(kind))
+                    return
+                start = end
+                break
+            if kind != SCRIPT_COMMENT:
+                yield token
+            if kind in (END, UNCLOSED):
+                return
+
+
+def start_of(token: Token) -> int:
+    start: int = token.span(token.lastindex)[0]
+    return start
