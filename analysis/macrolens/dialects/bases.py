@@ -8,17 +8,25 @@ from typing import Final
 
 from macrolens.dialects.dialect import Builtin, Dialect
 from macrolens.dialects.keywords import KEYWORDS
-from macrolens.dialects.tables import exports, sections
+from macrolens.dialects.known import words
+from macrolens.dialects.tables import Entries, Names, exports, whole_table
 
 # Keywords of one Scheme that programs for the others use as variables.
-_EVERYDAY_NAMES: Final = frozenset(
-    """
+_EVERYDAY_NAMES: Final = words("""
     fields mutable immutable parent protocol sealed opaque endianness
     alias meta datum rec record-case time trace untrace profile pariah only except prefix rename
     add-prefix drop-prefix constructor predicate type-descriptor scheme r5rs ieee with-mutex
     : the assume optional functor current-module
     access bundle rx hash-bound hash-mask list-parser vector-parser object-parser protect
-    """.split()  # noqa: SIM905
+    """)
+
+# The meanings that `auto` gives to keywords that differ between dialects.
+_MOST_PERMISSIVE: Final = (
+    "auto:define-record",
+    "auto:define-structure",
+    "chicken:require-extension",
+    "mit:assert",
+    "mit:fluid-let",
 )
 
 
@@ -26,24 +34,15 @@ def base_names(dialect: Dialect) -> Mapping[str, Builtin]:
     return _base(dialect.name)
 
 
-def whole_table(table: str) -> dict[str, Builtin]:
-    names: dict[str, Builtin] = {}
-    for library in sections(table):
-        # Its keywords work only in compiled code, and only where it is imported.
-        if library != ("chicken", "foreign"):
-            names.update(exports(table, library))
-    return names
-
-
 @cache
-def _base(dialect: str) -> dict[str, Builtin]:
-    return _keywords("library define-library import") | _own_names(dialect)
+def _base(dialect: str) -> Names:
+    return Names(_keywords("library define-library import") | _own_names(dialect))
 
 
-def _own_names(dialect: str) -> dict[str, Builtin]:
+def _own_names(dialect: str) -> Entries:
     match dialect:
         case "r5rs":
-            transcripts = {n: Builtin("variable", n) for n in ("transcript-on", "transcript-off")}
+            transcripts: Entries = {"transcript-on": "", "transcript-off": ""}
             return exports("r7rs", ("scheme", "r5rs")) | transcripts
         case "macwork":
             return _own_names("r5rs") | _keywords("define-syntax-scope")
@@ -63,9 +62,9 @@ def _own_names(dialect: str) -> dict[str, Builtin]:
     return whole_table("r7rs") | whole_table(dialect)
 
 
-def _mainstream_names() -> dict[str, Builtin]:
+def _mainstream_names() -> Entries:
     """Where two dialects give one name different meanings, the later one here has its way."""
-    names: dict[str, Builtin] = {}
+    names: Entries = {}
     for table in (
         whole_table("chibi"),
         whole_table("mit"),
@@ -76,20 +75,19 @@ def _mainstream_names() -> dict[str, Builtin]:
         whole_table("r7rs"),
     ):
         names.update(_without_everyday_keywords(table))
-    # These take the most permissive of their meanings.
-    for key in ("auto:define-record", "auto:define-structure", "mit:assert", "mit:fluid-let"):
+    for key in _MOST_PERMISSIVE:
         names[key.partition(":")[2]] = KEYWORDS[key]
     names["time"] = Builtin("variable", "time")
     return names
 
 
-def _without_everyday_keywords(names: dict[str, Builtin]) -> dict[str, Builtin]:
+def _without_everyday_keywords(names: Entries) -> Entries:
     kept = dict(names)
     for name in _EVERYDAY_NAMES:
-        if name in kept and kept[name].kind != "variable":
+        if isinstance(kept.get(name), Builtin):
             del kept[name]
     return kept
 
 
-def _keywords(names: str) -> dict[str, Builtin]:
+def _keywords(names: str) -> Entries:
     return {name: KEYWORDS[name] for name in names.split()}

@@ -33,8 +33,6 @@ _SPELLINGS: Final = {
     "export": "export! export-syntax",
     "re-export": "re-export-syntax",
     "delay-force": "lazy",
-    "let-syntax": "let-syntax/splicing",
-    "letrec-syntax": "letrec-syntax/splicing",
     "guard": "protect",
 }
 
@@ -131,7 +129,7 @@ _OPAQUE: Final = """
     unknown-syntax
     functor define-external let-location
     define-guarantee spar-macro-transformer list-parser vector-parser object-parser rx
-    syntax-lambda syntax-length
+    syntax-lambda syntax-length let-syntax/splicing letrec-syntax/splicing
     stream-match stream-of check-ec cond-compare select-compare
     do-ec list-ec append-ec string-ec string-append-ec vector-ec vector-of-length-ec sum-ec
     product-ec min-ec max-ec any?-ec every?-ec first-ec last-ec fold-ec fold3-ec : :list :string

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Final
 
 from macrolens.dialects.bases import base_names
 from macrolens.dialects.dialect import Builtin, Dialect, LibraryName
-from macrolens.dialects.tables import exports, sections
+from macrolens.dialects.tables import Entries, Names, exports, sections
 
 # The table that can hold a library, by the first part of its name.
 _TABLES: Final = {
@@ -109,10 +110,8 @@ def library_names(dialect: Dialect, name: LibraryName) -> Mapping[str, Builtin] 
     name = _usual_spelling(name)
     if dialect.name == "auto" and name == ("scheme",):  # Chez's or Chicken's
         return base_names(dialect)
-    found = [exports(table, name) for table in _tables_holding(dialect, name)]
-    if len(found) == 2:
-        return found[0] | found[1]
-    return found[0] if found else None
+    tables = _tables_holding(dialect, name)
+    return _merged_exports(tuple(tables), name) if tables else None
 
 
 def is_standard(dialect: Dialect, name: LibraryName) -> bool:
@@ -121,6 +120,14 @@ def is_standard(dialect: Dialect, name: LibraryName) -> bool:
     if dialect.name == "auto" and name == ("scheme",):
         return True
     return any(table not in _FALLBACKS for table in _tables_holding(dialect, name))
+
+
+@cache
+def _merged_exports(tables: tuple[str, ...], name: LibraryName) -> Names:
+    entries: Entries = {}
+    for table in tables:
+        entries.update(exports(table, name))
+    return Names(entries)
 
 
 def _tables_holding(dialect: Dialect, name: LibraryName) -> list[str]:

@@ -7,10 +7,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Final
 
-from macrolens.dialects.bases import whole_table
 from macrolens.dialects.dialect import Builtin
 from macrolens.dialects.keywords import KEYWORDS
-from macrolens.dialects.tables import read_data
+from macrolens.dialects.tables import Names, read_data, whole_table
 
 _FILES: Final = ("common", "srfi", "records", "guile", "chez", "chicken")
 
@@ -40,7 +39,7 @@ def prelude_names() -> Mapping[str, Builtin]:
     names.update({name: KEYWORDS[name] for name in _KEYWORDS.split()})
     names.update({id.rpartition(":")[2]: Builtin("variable", id) for id in _VARIABLES})
     names.update({id: KEYWORDS.get(id) or Builtin("macro", id) for id in _sources()})
-    return names
+    return Names(names)
 
 
 @cache

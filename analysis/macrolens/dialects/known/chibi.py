@@ -1,4 +1,4 @@
-"""Chibi Scheme. What its source does not plainly reject is accepted."""
+"""Chibi Scheme. Where its behaviour is in doubt, the feature is on."""
 
 from typing import Final
 

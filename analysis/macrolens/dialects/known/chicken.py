@@ -15,7 +15,6 @@ CHICKEN: Final = Dialect(
         Feature.CURRIED_DEFINE,
         Feature.BODY_REDEFINITION,
         Feature.DEFINITION_ENDS_BODY,
-        Feature.EXPRESSION_DEFINITIONS,
         Feature.EMPTY_BEGIN,
         Feature.COND_GUARD,
         Feature.GENERALIZED_SET,

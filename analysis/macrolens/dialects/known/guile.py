@@ -7,19 +7,17 @@ from macrolens.dialects.known import words
 from macrolens.dialects.known.r7rs import R7RS
 from macrolens.syntax import options
 
+_EXTENSIONS: Final = {
+    Feature.RULES_DOCSTRING,
+    Feature.PROCEDURE_TRANSFORMERS,
+    Feature.COND_GUARD,
+    Feature.GENERALIZED_SET,
+}
+
 GUILE: Final = Dialect(
     name="guile",
     reader=options.GUILE,
-    features=(
-        R7RS.features
-        | {
-            Feature.RULES_DOCSTRING,
-            Feature.PROCEDURE_TRANSFORMERS,
-            Feature.COND_GUARD,
-            Feature.GENERALIZED_SET,
-        }
-    )
-    - {Feature.ELLIPSIS_LITERAL},
+    features=(R7RS.features | _EXTENSIONS) - {Feature.ELLIPSIS_LITERAL},
     cond_features=words("""
         guile guile-2 guile-2.2 guile-3 guile-3.0 r5rs r6rs r7rs exact-closed ieee-float
         full-unicode ratios srfi-0 srfi-4 srfi-6 srfi-13 srfi-14 srfi-16 srfi-23 srfi-30 srfi-39

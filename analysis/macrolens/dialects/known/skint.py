@@ -1,4 +1,4 @@
-"""SKINT. What its source does not plainly reject is accepted."""
+"""SKINT. Where its behaviour is in doubt, the feature is on."""
 
 from typing import Final
 

@@ -32,17 +32,14 @@
 (define-syntax define-once
   (syntax-rules () ((_ name value) (define name value))))
 
+;; The procedure has the name that Guile gives it, so that an expansion can refer to the real one.
 (define-syntax define-inlinable
   (lambda (form)
     (syntax-case form ()
       ((_ (name formal ...) first rest ...)
        (for-all identifier? #'(name formal ...))
        (with-syntax (((operand ...) (generate-temporaries #'(formal ...)))
-                     (procedure
-                      (datum->syntax
-                       #'name
-                       (string->symbol
-                        (string-append "%" (symbol->string (syntax->datum #'name)) "-procedure")))))
+                     (procedure (joined-name #'name "% " #'name "-procedure")))
          #'(begin
              (define-syntax name
                (lambda (use)
