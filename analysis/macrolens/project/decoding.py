@@ -24,7 +24,7 @@ BINARY: Final = "it is a binary file, not text"
 _CONTROL: Final = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CODING: Final = re.compile(rb"(?:;|#!|#\|)[^\r\n]*?coding[:=][ \t]*([A-Za-z0-9][\w.-]*)")
 _EMACS_DECORATION: Final = re.compile(
-    r"^(?:iso-(?=latin)|prefer-|mule-)|(?:-with-signature|-emacs|-auto)?(?:-unix|-dos|-mac)?$"
+    r"^(?:iso-(?=latin)|prefer-|mule-)|(?<=latin)-|(?:-with-signature|-emacs|-auto)?(?:-unix|-dos|-mac)?$"
 )
 # Python has codecs by these names, but no editor saves a file in them.
 _NOT_CHARSETS: Final = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined"}

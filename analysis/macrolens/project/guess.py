@@ -56,7 +56,7 @@ def _implementations(stem: str, suffix: str, header: Header) -> set[str]:
         names.append(os.path.splitext(stem)[1][1:])
     found = {_IMPLEMENTATIONS[name] for name in names if name in _IMPLEMENTATIONS}
     found |= {_COMMANDS[word] for word in _COMMAND.findall(header.script) if word in _COMMANDS}
-    if "#!chezscheme" in header.directives or ("scheme",) in header.imports:
+    if "#!chezscheme" in header.directives or (("scheme",) in header.imports and not found):
         found.add("chez")
     if header.forms & {"use-modules", "use-srfis", "define-module"}:
         found.add("guile")

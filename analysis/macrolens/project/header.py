@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _Datum: TypeAlias = "str | list[_Datum]"
 
 # From either end of a file. Searching all of a long one would be felt on every keystroke.
-COMMENT_REACH: Final = 50_000
+COMMENT_REACH: Final = 32_000
 
 _MARKER: Final = "macrolens:"
 _WINDOW: Final = 16_000  # characters after the first form's start in which module forms count
@@ -23,7 +23,10 @@ _MOST_TOKENS: Final = 20_000
 _MODULE_FORMS: Final = ("define-library", "library", "module")
 _TOP_FORMS: Final = (*_MODULE_FORMS, "import", "define-module", "use-modules", "use-srfis")
 _DECLARATIONS: Final = ("export", "import", "cond-expand", "include", "include-ci", "declare")
-_LATER_FORM: Final = re.compile(rf"\n\((?:{'|'.join(_TOP_FORMS)})(?=\s)")
+_LATER_FORM: Final = rf"\((?:{'|'.join(_TOP_FORMS)})(?=\s)"
+# A pattern that starts with a fixed string is several times as quick to search for.
+_AFTER_LF: Final = re.compile("\n" + _LATER_FORM)
+_AFTER_CR: Final = re.compile("\r" + _LATER_FORM)
 _STRING: Final = r'"(?:[^"\\]++|\\.)*+"?'
 _TOKEN: Final = re.compile(
     rf"""(?:\s++|;[^\r\n]*+)*+(#\||#;|[()\[\]'`]|{_STRING}|#\\.|[^\s()\[\]";]++|\Z)""", re.DOTALL
@@ -57,7 +60,7 @@ class Skimmed:
     def holds_for(self, text: str) -> bool:
         if self.whole:
             return text == self.prefix
-        return text.startswith(self.prefix) and not _LATER_FORM.search(
+        return text.startswith(self.prefix) and not _later_form(
             text, len(self.prefix) - 1, self.window_end
         )
 
@@ -75,6 +78,10 @@ def dialect_comment(text: str) -> tuple[str, int] | None:
                 return found[1], found.start(1)
             start = at + 1
     return None
+
+
+def _later_form(text: str, start: int, end: int) -> re.Match[str] | None:
+    return (_AFTER_LF if text.find("\n", 0, end) >= 0 else _AFTER_CR).search(text, start, end)
 
 
 def _in_line_comment(text: str, offset: int) -> bool:
@@ -121,14 +128,14 @@ class _Skimmer:
         script = self.script()
         opening = self.token()
         window_end = self.offset + _WINDOW
-        self.top_form(opening)
+        self.top_forms(opening)
         seen = self.offset
-        while later := _LATER_FORM.search(text, self.offset - 1, window_end):
+        while later := _later_form(text, self.offset - 1, window_end):
             start = later.start() + 1
             # A look inside a library may have stopped just past this form's parenthesis.
             self.offset = _quoted_around(text, min(self.offset, start), start)[1]
-            if self.offset == start:
-                self.top_form(self.token())
+            if self.offset == start and not text[:start].rstrip().endswith("#;"):
+                self.top_forms(self.token())
             seen = self.offset = max(self.offset, start + 1)
         header = Header(
             script,
@@ -149,18 +156,20 @@ class _Skimmer:
         self.offset = line.end() if block_end < 0 else block_end + 2
         return self.text[line.start() : self.offset]
 
-    def top_form(self, opening: str) -> None:
-        if opening not in ("(", "["):
-            if opening == "#lang":
-                self.directives.add(opening)
-            return
-        head = self.token().lower()
-        if head not in _TOP_FORMS:
-            return
-        self.forms.add(head)
-        if head == "import":
+    def top_forms(self, opening: str) -> None:
+        """A run of `import` forms, and the module form that may follow it."""
+        if opening == "#lang":
+            self.directives.add(opening)
+        while opening in ("(", "[") and (head := self.token().lower()) in _TOP_FORMS:
+            self.forms.add(head)
+            if head != "import":
+                self.module_form(head)
+                break
             self.note_imports(self.rest())
-        elif head == "define-module":
+            opening = self.token()
+
+    def module_form(self, head: str) -> None:
+        if head == "define-module":
             name = self.datum(self.token())
             self.note_name(name)
             if isinstance(name, str):

@@ -126,8 +126,11 @@ def _scan(files: Files, path: str) -> dict[str, list[_Mention]]:
     if "include" in text or "INCLUDE" in text:
         for head, arguments in _INCLUDE.findall(text):
             for written in filter(None, _STRING.findall(arguments)) if head else ():
-                mention = _Mention(path, written, head.lower() in _RELATIVE_FORMS)
-                mentions.setdefault(_stem(written), []).append(mention)
+                is_relative = head.lower() in _RELATIVE_FORMS
+                # In a user's own form, a string with no suffix is more likely a folder.
+                if is_relative or head == "include-from-path" or "." in written:
+                    mention = _Mention(path, written, is_relative)
+                    mentions.setdefault(_stem(written), []).append(mention)
     return mentions
 
 
@@ -140,8 +143,8 @@ def _stem(path: str) -> str:
 def _rank(files: Files, mention: _Mention, target: str) -> int | None:
     """0 if the name leads to `target` from its own file, 1 if it could from another folder."""
     written = mention.written
-    if not is_scheme_source(written) and is_scheme_source(target):
-        written += os.path.splitext(target)[1]
+    if not is_scheme_source(written) and target.endswith(".scm"):
+        written += ".scm"
     beside = os.path.join(os.path.dirname(mention.includer), written)
     if files.canonical(beside) == target:
         return 0

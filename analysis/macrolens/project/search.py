@@ -79,7 +79,8 @@ def _variants(name: LibraryName, dialect: str) -> list[LibraryName]:
         return [name]
     digits, rest = number[1], name[2:]
     # Guile drops the word after the number, which in `(srfi :1 lists)` only describes it.
-    guile = ("srfi", f"srfi-{digits}", *(rest if name[1].startswith("srfi-") else rest[1:]))
+    described = name[1].startswith(":") or (dialect == "guile" and name[1] == digits)
+    guile = ("srfi", f"srfi-{digits}", *(rest[1:] if described else rest))
     r6rs, r7rs = ("srfi", f":{digits}", *rest), ("srfi", digits, *rest)
     chicken = (f"srfi-{digits}", *rest)
     first = {"guile": guile, "chicken": chicken}.get(dialect, name)

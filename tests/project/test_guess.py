@@ -1,0 +1,97 @@
+import random
+
+import pytest
+
+from macrolens.project.guess import guess_dialect
+from macrolens.project.header import dialect_comment, skim
+
+CASES = [
+    ("a.scm", "(define-syntax a (syntax-rules ()))", "auto"),
+    ("a.ss", "(define a 1)", "auto"),
+    ("a.sld", "", "r7rs"),
+    ("a.scm", "(import (only (scheme base) car))", "r7rs"),
+    ("a.scm", "(define-library (a) (export (rename b c)) (import (scheme base)))", "r7rs"),
+    ("a.sls", "(define-library (a))", "r7rs"),
+    ("a.sld", "(define-library (a) (cond-expand (chibi (import (chibi)))))", "r7rs"),
+    ("a.sld", "(define-library (a) (import (scheme base) (prefix (chibi ast) c:)))", "chibi"),
+    ("a.scm", "(import (scheme base))\n(define a 1)\n(import (ice-9 match))", "guile"),
+    ("a.scm", "(import (scheme base))(import (mit legacy runtime))", "mit"),
+    ("a.scm", "(define-library (a) (begin 1))\n(import (chibi))", "chibi"),
+    ("a.scm", "(import (scheme base) (gauche base))", "auto"),
+    ("a.scm", "(import (scheme base) (rnrs))", "auto"),
+    ("a.scm", "(import (chibi) (guile))", "auto"),
+    ("a.scm", "(import (srfi 1))", "auto"),
+    ("a.scm", "#!r6rs\n(define a 1)", "r6rs"),
+    ("a.sps", "", "r6rs"),
+    ("a.scm", "[import (for (rnrs (6)) run)]", "r6rs"),
+    ("a.ss", "(library (a) (export) (import (rnrs)))", "r6rs"),
+    ("a.sls", "#!r6rs (library (a) (export) (import (rnrs) (only (chezscheme) box)))", "chez"),
+    ("a.ss", "(library (a) (export) (import (scheme)))", "chez"),
+    ("a.ss", "#!chezscheme (library (a))", "chez"),
+    ("a.chezscheme.sls", "(library (a))", "chez"),
+    ("a.guile.sls", "(library (a))", "guile"),
+    ("a.ikarus.sls", "(library (a))", "auto"),
+    ("guile.sls", "(library (guile))", "r6rs"),
+    ("a.scm", ";; licence\n" * 5000 + "(define-module (a))", "guile"),
+    ("a.scm", "(define a 1)\n(use-modules (b))", "guile"),
+    ("a.scm", "(define-module gauche.style)", "auto"),
+    ("a", '#!/bin/sh\nexec guile -s "$0"\n!#\n(display 1)', "guile"),
+    ("a", "#!/usr/bin/guile-3.0 -s\n!#", "guile"),
+    ("a", "#! /usr/bin/env chibi-scheme\n(import (scheme base))", "chibi"),
+    ("a.scm", "(module a (b) (import scheme) (define b 1))", "chicken"),
+    ("a.scm", "(import scheme chicken.base)", "chicken"),
+    ("a.scm", "(module a * (import (scheme) (chicken base)))", "chicken"),
+    ("a.ss", "(module a (b) (import scheme))", "auto"),
+    ("a.scm", "(module a (b) (define b 1))", "auto"),
+    ("a.scm", "(import (rnrs))\n(module a (b) (define b 1))", "auto"),
+    ("a.sls", "#lang racket", "auto"),
+    ("a.scm", "; (use-modules (a))\n#| #| |#\n(use-modules (a)) |# #;(import (guile)) 1", "auto"),
+    ("a.scm", '(display "\n(use-modules (a))")\n#|\n(import (chibi))\n|#', "auto"),
+    ("a.scm", "(display 1)\n#;\n(use-modules (a))", "auto"),
+    ("a.scm", "'(import (guile))", "auto"),
+    ("a.scm", "; old Mac\r(display 1)\r(use-modules (a))", "guile"),
+    ("a.scm", "(IMPORT (SCHEME BASE))", "r7rs"),
+    ("a.scm", "(import " + "(" * 50_000, "auto"),
+]
+
+
+@pytest.mark.parametrize(("name", "text", "dialect"), CASES, ids=range(len(CASES)))
+def test_auto_decides_only_on_firm_evidence(name, text, dialect):
+    assert guess_dialect(name, skim(text).header) == dialect
+
+
+def test_a_skim_that_still_holds_equals_a_fresh_one():
+    generator = random.Random(3)
+    pieces = ["(", ")", "\n", '"', "#|", "|#", ";", "#;", " ", "x", "!#", "#!/bin/guile"]
+    pieces += ["\n(import (chibi))", "\n(library (a)", "(import (rnrs))", "\n(use-modules "]
+    reused = 0
+    for _ in range(300):
+        text = ""
+        skimmed = skim(text)
+        for _ in range(30):
+            at = generator.randint(0, len(text))
+            text = text[:at] + generator.choice(pieces) + text[at + generator.randrange(3) :]
+            if skimmed.holds_for(text):
+                reused += 1
+                assert skimmed.header == skim(text).header, text
+            else:
+                skimmed = skim(text)
+    assert reused > 1000
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("; macrolens: dialect=chez", "chez"),
+        ("(a) ;;;macrolens:dialect = mit\r\n", "mit"),
+        ("; macrolens: ignore[bad-form]\n; macrolens: dialect=chez", "chez"),
+        ("(define a 1)\n" * 20_000 + "; macrolens: dialect=chez\n", "chez"),
+        ('#\\" ; macrolens: dialect=chez', "chez"),
+        ('(display "\n; macrolens: dialect=chez\n")', None),
+        ("#| ; macrolens: dialect=chez |#", None),
+        ("; to choose, write macrolens: dialect=NAME", None),
+    ],
+    ids=range(8),
+)
+def test_the_dialect_comment(text, name):
+    assert (dialect_comment(text) or [None])[0] == name
