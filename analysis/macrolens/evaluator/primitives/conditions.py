@@ -1,0 +1,182 @@
+"""Conditions. An error object of R7RS is a condition of R6RS with a message and irritants."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from macrolens.evaluator.primitives.arguments import new_list, procedure_of, reserve_slots, wrong
+from macrolens.evaluator.primitives.records import Constructor, Record, RecordType, type_of
+from macrolens.evaluator.primitives.registry import define, defines
+from macrolens.evaluator.procedures import PRIMITIVES, Primitive
+from macrolens.syntax.values import NIL, String, Value
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from macrolens.evaluator.errors import SchemeError
+    from macrolens.evaluator.machine import Machine
+
+CONDITION: Final = RecordType("&condition", None, [])
+PRIMITIVES["&condition"] = PRIMITIVES["&exception"] = CONDITION
+
+
+class Compound:
+    """Several simple conditions. `origin` is the failure that it stands for, if there is one."""
+
+    __slots__ = ("origin", "parts")
+
+    def __init__(self, parts: list[Record], origin: SchemeError | None = None) -> None:
+        self.parts = parts
+        self.origin = origin
+
+    def describe(self) -> str:
+        return " ".join(["#<condition", *[part.type.name for part in self.parts[:8]]]) + ">"
+
+
+def parts_of(value: Value) -> Sequence[Record]:
+    if type(value) is Compound:
+        return value.parts
+    return [value] if CONDITION.includes(value) else []
+
+
+def component(machine: Machine, value: Value, kind: RecordType) -> Record | None:
+    parts = parts_of(value)
+    machine.spend(len(parts) >> 2)
+    return next((part for part in parts if kind.includes(part)), None)
+
+
+def field_of(machine: Machine, value: Value, kind: RecordType, default: Value = False) -> Value:
+    part = component(machine, value, kind)
+    return part.fields[kind.offset] if part else default
+
+
+def _has(machine: Machine, value: Value, *, kind: RecordType) -> bool:
+    return component(machine, value, kind) is not None
+
+
+def _required(machine: Machine, who: str, value: Value, kind: RecordType) -> Record:
+    part = component(machine, value, kind)
+    if part is None:
+        raise wrong(who, f"a condition of type `{kind.name}`", value)
+    return part
+
+
+def _get(machine: Machine, value: Value, *, who: str, kind: RecordType, place: int) -> Value:
+    return _required(machine, who, value, kind).fields[place]
+
+
+def _standard(name: str, parent: RecordType, stem: str, *accessors: str) -> RecordType:
+    """Define a type with `make-STEM`, `STEM?` and an accessor for each field."""
+    fields = [(accessor.rpartition("-")[2], False) for accessor in accessors]
+    kind = PRIMITIVES[name] = RecordType(name, parent, fields)
+    constructor = PRIMITIVES[f"make-{stem}"] = Constructor(kind)
+    constructor.name = f"make-{stem}"
+    define(f"{stem}?", _has, kind=kind)
+    for place, accessor in enumerate(accessors, kind.offset):
+        define(accessor, _get, kind=kind, place=place)
+    return kind
+
+
+MESSAGE: Final = _standard("&message", CONDITION, "message-condition", "condition-message")
+IRRITANTS: Final = _standard("&irritants", CONDITION, "irritants-condition", "condition-irritants")
+WHO: Final = _standard("&who", CONDITION, "who-condition", "condition-who")
+SERIOUS: Final = _standard("&serious", CONDITION, "serious-condition")
+ERROR: Final = _standard("&error", SERIOUS, "error")
+VIOLATION: Final = _standard("&violation", SERIOUS, "violation")
+ASSERTION: Final = _standard("&assertion", VIOLATION, "assertion-violation")
+NON_CONTINUABLE: Final = _standard("&non-continuable", VIOLATION, "non-continuable-violation")
+LEXICAL: Final = _standard("&lexical", VIOLATION, "lexical-violation")
+SYNTAX: Final = _standard(
+    "&syntax", VIOLATION, "syntax-violation", "syntax-violation-form", "syntax-violation-subform"
+)
+_standard("&warning", CONDITION, "warning")
+_standard("&undefined", VIOLATION, "undefined-violation")
+_RESTRICTION = _standard(
+    "&implementation-restriction", VIOLATION, "implementation-restriction-violation"
+)
+_standard("&no-infinities", _RESTRICTION, "no-infinities-violation")
+_standard("&no-nans", _RESTRICTION, "no-nans-violation")
+_IO = _standard("&i/o", ERROR, "i/o-error")
+READ: Final = _standard("&i/o-read", _IO, "i/o-read-error")
+_standard("&i/o-write", _IO, "i/o-write-error")
+_standard("&i/o-invalid-position", _IO, "i/o-invalid-position-error", "i/o-error-position")
+_PORT = _standard("&i/o-port", _IO, "i/o-port-error", "i/o-error-port")
+_standard("&i/o-decoding", _PORT, "i/o-decoding-error")
+_standard("&i/o-encoding", _PORT, "i/o-encoding-error", "i/o-encoding-error-char")
+_FILE = _standard("&i/o-filename", _IO, "i/o-filename-error", "i/o-error-filename")
+_PROTECTION = _standard("&i/o-file-protection", _FILE, "i/o-file-protection-error")
+_standard("&i/o-file-is-read-only", _PROTECTION, "i/o-file-is-read-only-error")
+_standard("&i/o-file-already-exists", _FILE, "i/o-file-already-exists-error")
+NO_FILE: Final = _standard("&i/o-file-does-not-exist", _FILE, "i/o-file-does-not-exist-error")
+# What Guile's `throw` was given.
+THROWN: Final = RecordType(
+    "&exception-with-kind-and-args", ERROR, [("kind", False), ("args", False)]
+)
+
+# Only R6RS holds that a failed primitive is not an `error?`.
+define("r6rs:error?", _has, kind=ERROR)
+define("error? error-object?", _has, kind=SERIOUS)
+define("read-error?", _has, kind=READ)
+define("file-error?", _has, kind=_FILE)
+define("syntax-error?", _has, kind=SYNTAX)
+define("exception-with-message?", _has, kind=MESSAGE)
+define("exception-with-irritants?", _has, kind=IRRITANTS)
+define("exception-with-origin?", _has, kind=WHO)
+define("exception-message", _get, kind=MESSAGE, place=0)
+define("exception-irritants", _get, kind=IRRITANTS, place=0)
+define("exception-origin", _get, kind=WHO, place=0)
+PRIMITIVES["make-exception-with-message"] = Constructor(MESSAGE)
+PRIMITIVES["make-exception-with-irritants"] = Constructor(IRRITANTS)
+PRIMITIVES["make-exception-with-origin"] = Constructor(WHO)
+
+
+@defines("condition? exception?")
+def is_condition(value: Value) -> bool:
+    return type(value) is Compound or CONDITION.includes(value)
+
+
+def _parts(who: str, value: Value) -> Sequence[Record]:
+    if not is_condition(value):
+        raise wrong(who, "a condition", value)
+    return parts_of(value)
+
+
+@defines("condition make-exception make-compound-condition")
+def combine(machine: Machine, *conditions: Value, who: str) -> Value:
+    parts: list[Record] = []
+    for each in conditions:
+        reserve_slots(machine, len(_parts(who, each)))
+        parts += parts_of(each)
+    return parts[0] if len(parts) == 1 else Compound(parts)
+
+
+@defines("simple-conditions simple-exceptions")
+def simple_conditions(machine: Machine, condition: Value, *, who: str) -> Value:
+    return new_list(machine, _parts(who, condition))
+
+
+@defines("condition-predicate exception-predicate")
+def condition_predicate(kind: Value, *, who: str) -> Value:
+    name = f"{type_of(who, kind).name}?"
+    return Primitive(name, lambda machine, value: _has(machine, value, kind=kind))
+
+
+@defines("condition-accessor exception-accessor")
+def condition_accessor(kind: Value, accessor: Value, *, who: str) -> Value:
+    type_of(who, kind)
+    name = procedure_of(who, accessor).name
+    return Primitive(
+        name, lambda machine, value: (accessor, [_required(machine, name, value, kind)])
+    )
+
+
+@defines("error-object-message error-message")
+def error_message(machine: Machine, error: Value, *, who: str) -> Value:
+    _parts(who, error)
+    return field_of(machine, error, MESSAGE, String(""))
+
+
+@defines("error-object-irritants error-irritants")
+def error_irritants(machine: Machine, error: Value, *, who: str) -> Value:
+    _parts(who, error)
+    return field_of(machine, error, IRRITANTS, NIL)
