@@ -143,7 +143,7 @@ def pairs_of(machine: Machine, who: str, value: Value) -> Iterator[Pair]:
         yield pair
         steps += 1
         if not steps & 15:
-            machine.spend(4)
+            machine.spend(12)
     if rest is not NIL:
         raise not_a_list(who, value, rest)
 
@@ -152,7 +152,7 @@ def rows_of(machine: Machine, who: str, lists: Sequence[Value]) -> Iterator[list
     """The first elements of some lists, then the second ones, until the shortest list ends."""
     rests = list(lists)
     while True:
-        machine.spend(len(rests) >> 1)
+        machine.spend(len(rests))
         row = []
         for place, rest in enumerate(rests):
             if type(rest) is not Pair:

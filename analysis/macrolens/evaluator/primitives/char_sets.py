@@ -211,6 +211,20 @@ def size(machine: Machine, given: Value, *, who: str) -> int:
     return len(_members(machine, who, given))
 
 
+@defines("char-set-fold")
+def fold(machine: Machine, f: Value, seed: Value, given: Value, *, who: str) -> Value:
+    for letter in _members(machine, who, given):
+        seed = machine.apply(f, [Char.of(letter), seed])
+    return seed
+
+
+@defines("char-set-filter")
+def keep(machine: Machine, test: Value, given: Value, base: Value = _EMPTY, *, who: str) -> Value:
+    letters = _members(machine, who, given)
+    kept = [letter for letter in letters if machine.apply(test, [Char.of(letter)]) is not False]
+    return _extended(machine, who, kept, base)
+
+
 @defines("char-set=")
 def are_same(machine: Machine, *sets: Value, who: str) -> bool:
     return len({"".join(_members(machine, who, each)) for each in sets}) < 2

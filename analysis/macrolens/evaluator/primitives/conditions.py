@@ -5,7 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.primitives.arguments import new_list, procedure_of, reserve_slots, wrong
-from macrolens.evaluator.primitives.records import Constructor, Record, RecordType, type_of
+from macrolens.evaluator.primitives.records import (
+    Constructor,
+    Record,
+    RecordType,
+    make_descriptor,
+    type_of,
+)
 from macrolens.evaluator.primitives.registry import define, defines
 from macrolens.evaluator.procedures import PRIMITIVES, Primitive
 from macrolens.syntax.values import NIL, String, Value
@@ -113,6 +119,8 @@ THROWN: Final = RecordType(
     "&exception-with-kind-and-args", ERROR, [("kind", False), ("args", False)]
 )
 
+PRIMITIVES[THROWN.name] = THROWN
+
 # Only R6RS holds that a failed primitive is not an `error?`.
 define("r6rs:error?", _has, kind=ERROR)
 define("error? error-object?", _has, kind=SERIOUS)
@@ -153,6 +161,20 @@ def combine(machine: Machine, *conditions: Value, who: str) -> Value:
 @defines("simple-conditions simple-exceptions")
 def simple_conditions(machine: Machine, condition: Value, *, who: str) -> Value:
     return new_list(machine, _parts(who, condition))
+
+
+@defines("make-exception-type")
+def make_condition_type(
+    machine: Machine, name: Value, parent: Value, fields: Value, *, who: str
+) -> Value:
+    return make_descriptor(
+        machine, name, type_of(who, parent), False, False, False, fields, who=who
+    )
+
+
+@defines("exception-type?")
+def is_condition_type(value: Value) -> bool:
+    return type(value) is RecordType and (value is CONDITION or CONDITION in value.ancestors)
 
 
 @defines("condition-predicate exception-predicate")

@@ -5,10 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, Final
 
-from macrolens.evaluator.primitives.arguments import checked
+from macrolens.evaluator.primitives.arguments import checked, reserve_text
 from macrolens.evaluator.primitives.records import Record
 from macrolens.evaluator.primitives.registry import defines
 from macrolens.evaluator.procedures import primitive
+from macrolens.syntax.numbers import ExactComplex
 from macrolens.syntax.objects import Identifier
 from macrolens.syntax.values import Box, Pair, String, Value, Verbatim
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _STEPS_BEFORE_CYCLE_CHECKS: Final = 256
 # Python's hashes of larger integers are easily made to collide.
 _WELL_HASHED: Final = 1 << 60
-_BY_VALUE: Final = frozenset((int, Fraction, float, complex, Verbatim))
+_BY_VALUE: Final = frozenset((int, Fraction, float, complex, ExactComplex, Verbatim))
 
 
 @primitive("eq?", "eqv?")
@@ -27,7 +28,8 @@ def eqv(left: Value, right: Value) -> bool:
     if left is right:
         return True
     if isinstance(left, str):
-        return isinstance(right, str) and left == right
+        # Either may be of a subclass that is stricter than the other.
+        return isinstance(right, str) and left == right and right == left
     kind = type(left)
     if kind is not type(right) or kind not in _BY_VALUE:
         return False
@@ -43,7 +45,7 @@ def _compares_fields(machine: Machine) -> bool:
 @primitive("equal?")
 def equal(machine: Machine, left: Value, right: Value) -> bool:
     if isinstance(left, str):
-        return isinstance(right, str) and left == right
+        return eqv(left, right)
     waiting = [(left, right)]
     assumed: set[tuple[int, int]] = set()
     steps = 0
@@ -94,7 +96,7 @@ def eqv_key(machine: Machine, value: Value) -> Value:
     if kind is int or kind is Fraction:
         machine.allocate((value.numerator.bit_length() + value.denominator.bit_length()) >> 4)
         return kind, hex(value.numerator), hex(value.denominator)
-    if kind is float or kind is complex:
+    if isinstance(value, float | complex):
         return kind, repr(value)
     return kind, value.text if kind is Verbatim else id(value)
 
@@ -121,7 +123,7 @@ def equal_key(machine: Machine, value: Value) -> Value:
             parts.append(part.type)
             waiting.append(part.fields)
         elif kind is String:
-            machine.spend(len(part.text) >> 8)
+            reserve_text(machine, len(part.text))
             parts.append((String, part.text))
         elif kind is bytearray:
             machine.allocate(len(part) >> 3)

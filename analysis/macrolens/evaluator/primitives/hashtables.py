@@ -73,7 +73,7 @@ def _token(machine: Machine, table: HashTable, key: Value, by: KeyFunction | Non
     return Pair(code, key)
 
 
-def _custom_hash(machine: Machine, function: Value, key: Value) -> Hashable:
+def _custom_hash(machine: Machine, function: Value, key: Value) -> Value:
     # The hash functions of SRFI 69 may insist on a bound.
     wants_bound = type(function) is Closure and function.required == 2
     code = machine.apply(function, [key, 1 << 29] if wants_bound else [key])

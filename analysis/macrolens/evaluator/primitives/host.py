@@ -115,13 +115,19 @@ def search_path(machine: Machine, folders: Value, name: Value, *, who: str) -> V
 
 
 @defines("dirname", view=lambda path: posixpath.dirname(path.rstrip("/") or path) or ".")
-@defines("basename", view=lambda path: posixpath.basename(path.rstrip("/")) or path[:1])
 @defines("path-parent", view=posixpath.dirname)
 @defines("path-last", view=posixpath.basename)
 @defines("path-root", view=lambda path: posixpath.splitext(path)[0])
 @defines("path-extension", view=lambda path: posixpath.splitext(path)[1][1:])
 def path_part(machine: Machine, path: Value, *, who: str, view: Callable[[str], str]) -> Value:
     return new_string(machine, view(part_of(machine, who, path)))
+
+
+@defines("basename")
+def base_name(machine: Machine, path: Value, suffix: Value = None, *, who: str) -> Value:
+    text = part_of(machine, who, path)
+    name = posixpath.basename(text.rstrip("/")) or text[:1]
+    return new_string(machine, name.removesuffix(part_of(machine, who, suffix) if suffix else ""))
 
 
 @defines("absolute-file-name? path-absolute?")
@@ -143,6 +149,7 @@ define("utf-8-codec", lambda: Verbatim("#<utf-8-codec>"))
 define("latin-1-codec", lambda: Verbatim("#<latin-1-codec>"))
 define("native-eol-style", lambda: "lf")
 define("directory-separator", lambda: Char.of("/"))
+define("file-name-separator? directory-separator?", lambda char: char is Char.of("/"))
 define("effective-version", lambda: String("3.0"))
 define("major-version", lambda: String("3"))
 define("minor-version", lambda: String("0"))

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 from macrolens.evaluator.primitives.arguments import (
     checked,
     count_of,
+    index_of,
     new_string,
     range_of,
+    reserve_text,
     text_of,
 )
 from macrolens.evaluator.primitives.bytevectors import bytes_of, bytes_part
@@ -24,15 +26,16 @@ from macrolens.syntax.convert import to_datum
 from macrolens.syntax.objects import Syntax
 from macrolens.syntax.reader import read
 from macrolens.syntax.source import SourceFile
-from macrolens.syntax.values import EOF, Box, Char, Pair, String, Value
+from macrolens.syntax.values import EOF, UNSPECIFIED, Box, Char, Pair, String, Value
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
 
 
 @defines("open-input-string open-string-input-port")
-def open_string(string: Value, *, who: str) -> Value:
-    return InputPort(text_of(who, string))
+def open_string(machine: Machine, string: Value, *, who: str) -> Value:
+    reserve_text(machine, len(text_of(who, string)))
+    return InputPort(string.text)
 
 
 @defines("open-input-bytevector open-bytevector-input-port")
@@ -42,12 +45,14 @@ def open_bytes(machine: Machine, data: Value, *, who: str) -> Value:
 
 @defines("call-with-input-string")
 def call_with_string(machine: Machine, string: Value, procedure: Value, *, who: str) -> Value:
-    return procedure, [open_string(string, who=who)]
+    return procedure, [open_string(machine, string, who=who)]
 
 
 @defines("with-input-from-string")
 def with_string(machine: Machine, string: Value, body: Value, *, who: str) -> Value:
-    return call_with_settings(machine, [(CURRENT_INPUT, open_string(string, who=who))], body)
+    return call_with_settings(
+        machine, [(CURRENT_INPUT, open_string(machine, string, who=who))], body
+    )
 
 
 def _advance(machine: Machine, port: InputPort, count: int) -> Value:
@@ -83,6 +88,19 @@ def is_ready(machine: Machine, given: Value = None, *, who: str, is_binary: bool
 def is_at_end(given: Value, *, who: str) -> bool:
     port = checked(who, given, InputPort, "an input port")
     return port.position == len(port.content)
+
+
+@defines("port-position")
+def position(given: Value, *, who: str) -> int:
+    return checked(who, given, InputPort, "an input port").position
+
+
+@defines("set-port-position!")
+def set_position(machine: Machine, given: Value, place: Value, *, who: str) -> Value:
+    port = checked(who, given, InputPort, "an input port")
+    machine.mutate(port)
+    port.position = index_of(who, place, len(port.content) + 1)
+    return UNSPECIFIED
 
 
 @defines("read-line get-line")

@@ -1,4 +1,4 @@
-"""Arithmetic and comparison. A complex number is always inexact."""
+"""Arithmetic and comparison. Arithmetic on complex numbers is always inexact."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from macrolens.evaluator.primitives.arguments import wrong
 from macrolens.evaluator.primitives.registry import define, defines
 from macrolens.evaluator.procedures import primitive
 from macrolens.limits import LimitExceeded
+from macrolens.syntax.numbers import ExactComplex
 from macrolens.syntax.values import Value
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
 
 REALS: Final = frozenset((int, Fraction, float))
-NUMBERS: Final = REALS | {complex}
+NUMBERS: Final = REALS | {complex, ExactComplex}
 # The suffixes of the five comparisons, as in `char<=?`.
 ORDERS: Final = {
     "=": operator.eq,
@@ -74,8 +75,8 @@ def tidy(number: Value) -> Value:
 
 
 def to_inexact(number: Value) -> Value:
-    if type(number) is complex:
-        return number
+    if isinstance(number, complex):
+        return complex(number.real, number.imag)
     try:
         return float(number)
     except OverflowError:
@@ -148,7 +149,7 @@ def _ratio(left: Value, right: Value) -> Value:
         return Fraction(left, right)
     if right != 0:
         return left / right
-    if type(left) is complex:
+    if isinstance(left, complex):
         return complex(_ratio(left.real, right.real), _ratio(left.imag, right.real))
     return to_inexact(left) * math.copysign(math.inf, right.real)
 
@@ -239,7 +240,7 @@ def _is_rational(value: Value) -> bool:
 
 
 def _real_part_is(value: Value, *, test: Callable[[Value], bool]) -> bool:
-    return test(value.real if type(value) is complex and value.imag == 0 else value)
+    return test(value.real if isinstance(value, complex) and value.imag == 0 else value)
 
 
 define("number? complex?", lambda value: type(value) in NUMBERS)

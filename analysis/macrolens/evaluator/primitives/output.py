@@ -228,7 +228,7 @@ def display_to_string(machine: Machine, *values: Value) -> Value:
 
 @defines("mit:symbol")
 def display_to_symbol(machine: Machine, *values: Value, who: str) -> Value:
-    return string_to_symbol(display_to_string(machine, *values), who=who)
+    return string_to_symbol(machine, display_to_string(machine, *values), who=who)
 
 
 @defines("format simple-format sprintf fprintf")

@@ -53,7 +53,7 @@ def power(machine: Machine, base: Value, exponent: Value, *, who: str) -> Value:
 def square_root(machine: Machine, number: Value, *, who: str) -> Value:
     bits = size_in_bits(number_of(who, number))
     charge_product(machine, bits, bits)
-    if type(number) is complex or number < 0:
+    if isinstance(number, complex) or number < 0:
         return cmath.sqrt(to_inexact(number))
     if type(number) is not float:
         root = Fraction(math.isqrt(number.numerator), math.isqrt(number.denominator))
@@ -72,7 +72,7 @@ def _transcendental(number: Value, *, who: str, exact_at: int, exactly: int) -> 
     if who != "log":  # `math.log` takes integers that no float can hold
         number = to_inexact(number)
     try:
-        return getattr(cmath if type(number) is complex else math, who)(number)
+        return getattr(cmath if isinstance(number, complex) else math, who)(number)
     except OverflowError:
         return math.copysign(math.inf, number.real) if who == "sinh" else math.inf
     except ValueError:
@@ -116,12 +116,12 @@ def polar(radius: Value, turn: Value, *, who: str) -> Value:
 
 @defines("real-part")
 def real_part(number: Value, *, who: str) -> Value:
-    return number.real if type(number_of(who, number)) is complex else number
+    return number.real if isinstance(number_of(who, number), complex) else number
 
 
 @defines("imag-part")
 def imaginary_part(number: Value, *, who: str) -> Value:
-    return number.imag if type(number_of(who, number)) is complex else 0
+    return number.imag if isinstance(number_of(who, number), complex) else 0
 
 
 @defines("angle")

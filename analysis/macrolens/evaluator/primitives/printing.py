@@ -5,13 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.primitives.arguments import reserve_text
+from macrolens.limits import LimitExceeded
 from macrolens.syntax import options
 from macrolens.syntax.values import Char, String, Value
-from macrolens.syntax.writer import display, write
+from macrolens.syntax.writer import Writer, display, write
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
 
+# Writing one value cannot be cancelled, so it must not take long.
+_MOST_WRITTEN: Final = 250_000
 _BRIEF: Final = 200
 _BRIEF_TEXT: Final = 2_000
 _NOTATIONS: Final = {
@@ -33,10 +36,11 @@ def printed(machine: Machine, value: Value, is_text: bool) -> str:
     if is_text and (type(value) is String or type(value) is Char):
         reserve_text(machine, len(value.text))
         return str(value.text)
-    # Text that reaches this limit costs more fuel than is left, so it is never seen cut short.
-    limit = 2 * max(machine.budget.fuel, 0) + 64
-    text = (display if is_text else write)(value, limit=limit)
+    limit = min(max(machine.budget.fuel, 0), _MOST_WRITTEN)
+    text = Writer(limit, notation(machine), raw=is_text).text(value)
     machine.spend(len(text))
+    if len(text) > limit:
+        raise LimitExceeded(f"prints a value of more than {_MOST_WRITTEN:,} characters")
     return text
 
 

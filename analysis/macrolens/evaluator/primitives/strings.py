@@ -132,10 +132,15 @@ def string_copy_into(
     *,
     who: str,
 ) -> Value:
-    if type(start) is int and type(end) is int and machine.host.dialect_name() == "chez":
-        # Chez's order: the source and its start, the target and its start, a count.
-        to, at, source, start, end = source, start, to, at, count_of(who, at) + end
     return overwrite(machine, who, to, at, part_of(machine, who, source, start, end))
+
+
+@defines("chez:string-copy!")
+def string_copy_out_of(
+    machine: Machine, source: Value, start: Value, to: Value, at: Value, count: Value, *, who: str
+) -> Value:
+    end = count_of(who, start) + count_of(who, count)
+    return string_copy_into(machine, to, at, source, start, end, who=who)
 
 
 @defines("substring string-copy substring/shared substring/copy string-tail string-drop")

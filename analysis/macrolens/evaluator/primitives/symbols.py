@@ -11,6 +11,8 @@ from macrolens.evaluator.primitives.arguments import (
     joined,
     name_of,
     new_list,
+    new_string,
+    reserve_text,
     text_of,
     wrong,
 )
@@ -41,13 +43,14 @@ def is_symbol(value: Value) -> bool:
 
 
 @defines("symbol->string gensym->unique-string")
-def symbol_to_string(symbol: Value, *, who: str) -> Value:
-    return String(name_of(who, symbol))
+def symbol_to_string(machine: Machine, symbol: Value, *, who: str) -> Value:
+    return new_string(machine, name_of(who, symbol))
 
 
 @defines("string->symbol intern")
-def string_to_symbol(string: Value, *, who: str) -> Value:
-    return _symbol(text_of(who, string))
+def string_to_symbol(machine: Machine, string: Value, *, who: str) -> Value:
+    reserve_text(machine, len(text_of(who, string)))
+    return _symbol(string.text)
 
 
 @defines("symbol=?")
@@ -112,13 +115,12 @@ def keyword_to_symbol(keyword: Value, *, who: str) -> Value:
 
 
 @defines("keyword->string")
-def keyword_to_string(keyword: Value, *, who: str) -> Value:
-    return String(keyword_to_symbol(keyword, who=who))
+def keyword_to_string(machine: Machine, keyword: Value, *, who: str) -> Value:
+    return new_string(machine, keyword_to_symbol(keyword, who=who))
 
 
-def _properties(machine: Machine, owner: Value) -> dict[object, tuple[Value, Value]]:
-    """An object's properties, each as its key and value. The table keeps the object alive."""
-    table: dict[object, tuple[Value, dict[object, tuple[Value, Value]]]]
+def _properties(machine: Machine, owner: Value) -> Value:
+    """A `dict` of an object's properties, each as its key and value."""
     table = machine.parameters.setdefault(_PROPERTIES, {})
     machine.allocate(8)
     return table.setdefault(eqv_key(machine, owner), (owner, {}))[1]
