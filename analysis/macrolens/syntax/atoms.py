@@ -231,8 +231,6 @@ def symbol_name(token: str, options: ReaderOptions, mode: int) -> str:
             parts.append(_scalar(part[2]) if part[2] else part[3] or fold(part[0]))
         elif chez:
             parts.append(part[1])
-        elif options.notation == "chicken":
-            parts.append(re.sub(r"(?s)\\(.)", r"\1", part[1]))
         else:
             try:
                 parts.append(_unescape(part[1], options, mode))

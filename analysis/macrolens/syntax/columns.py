@@ -35,8 +35,8 @@ def margin_of(text: str, position: int) -> int | None:
 
 @cache
 def outdented_opener(column: int) -> re.Pattern[str]:
-    """Finds a list that starts a line at or left of the column."""
+    """Ends before a list that starts a line at or left of the column."""
     indents = "|".join(
         "\t" * tabs + f" {{0,{column - 8 * tabs}}}" for tabs in range(column // 8 + 1)
     )
-    return re.compile(rf"[\r\n]\f?(?:{indents})[(\[]")
+    return re.compile(rf"[\r\n]\f?(?:{indents})(?=['`#]?[(\[])")

@@ -9,7 +9,7 @@ from macrolens.syntax.objects import EMPTY, Boxed, Cons, Constant, Empty, Identi
 from macrolens.syntax.options import ReaderOptions
 from macrolens.syntax.spelling import spell_symbol
 from macrolens.syntax.values import Keyword
-from macrolens.syntax.writer import ABBREVIATION_OF, Writer
+from macrolens.syntax.writer import ABBREVIATION_OF, COMPOUND, Writer
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Collection
@@ -86,6 +86,7 @@ class _List:
     index: int = 0
     previous: Syntax | None = None
     line: int = 0  # on which the previous element began
+    tails: list[tuple[int, int]] = field(default_factory=list)  # tracked ones, and their starts
 
 
 class _Printer:
@@ -164,7 +165,7 @@ class _Printer:
         text = self._names.get(constant)
         if text is None:
             text = self._writer.text(constant.value)
-            if text[:1] != "#" or "=" not in text:  # each copy of a cycle needs its own labels
+            if type(constant.value) not in COMPOUND:  # each copy of a cycle needs its own labels
                 self._names[constant] = text
         return text
 
@@ -172,7 +173,7 @@ class _Printer:
         if form.length != 2 or type(form.car) is not Identifier:
             return None
         mark = ABBREVIATION_OF.get(self._name(form.car))
-        if mark is None or (mark[0] == "#" and self._options.notation == "chicken"):
+        if mark is None or (mark[0] == "#" and not self._options.syntax_abbreviations):
             return None
         operand = form.cdr.car
         if mark[-1] == "," and type(operand) is Identifier and self._name(operand)[0] == "@":
@@ -212,7 +213,7 @@ class _Printer:
 
     def _measured(self, constant: Constant) -> str:
         text = Writer(self._width, self._options).text(constant.value)
-        if len(text) <= self._width and "=" not in text:
+        if len(text) <= self._width and type(constant.value) not in COMPOUND:
             self._names[constant] = text
         return text
 
@@ -281,6 +282,8 @@ class _Printer:
     def _continue(self, state: _List) -> None:
         rest: Any = state.rest
         if type(rest) is Empty:
+            for key, start in state.tails:
+                self._result.tracked.setdefault(key, (start, self._size))
             self._emit(")")
             return
         dotted = type(rest) is not Cons or (state.index > 0 and self._is_unquoted_tail(state))
@@ -296,6 +299,8 @@ class _Printer:
                 self._new_line(state.indent)
             if dotted:
                 self._emit(". ")
+            elif id(rest) in self._track:
+                state.tails.append((id(rest), self._size))
         state.index += 1
         state.previous, state.line = element, self._line_start
         self._work += (_REST, state), (_FORM, element, trailing, state.flat, state.data)

@@ -31,6 +31,8 @@ class ReaderOptions:
     braces: Literal["letters", "symbols", "brackets"] = "letters"
     # `a'b` is `a` and then `'b`; likewise for a backquote and a comma.
     quotes_delimit: bool = False
+    # Whether the printer may write `#'a` for `(syntax a)`.
+    syntax_abbreviations: bool = True
 
 
 R7RS: Final = ReaderOptions()
@@ -38,6 +40,10 @@ R6RS: Final = ReaderOptions(notation="r6rs", quotes_delimit=True)
 CHEZ: Final = ReaderOptions(notation="chez", gensyms=True, braces="symbols", quotes_delimit=True)
 GUILE: Final = ReaderOptions(notation="guile", bar_symbols=False)
 CHICKEN: Final = ReaderOptions(
-    notation="chicken", suffix_keywords=True, braces="brackets", quotes_delimit=True
+    notation="chicken",
+    suffix_keywords=True,
+    braces="brackets",
+    quotes_delimit=True,
+    syntax_abbreviations=False,
 )
-MIT: Final = ReaderOptions(fold_case=True)
+MIT: Final = ReaderOptions(fold_case=True, syntax_abbreviations=False)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.syntax import atoms
 from macrolens.syntax.atoms import FOLD_CASE, BadAtom, quoted
-from macrolens.syntax.faults import Fault, Fix, Note
+from macrolens.syntax.faults import Fault, Fix, Note, Severity
 from macrolens.syntax.labels import Labels
 from macrolens.syntax.objects import (
     EMPTY,
@@ -105,14 +105,21 @@ class Parser:
         stack: list[Any] = []
         prefixes = 0
         datum: Syntax
+        new = object.__new__  # for the commonest objects: twice as fast as calling their classes
         while True:
             for token in tokens:
                 kind = token.lastindex
                 if kind == NAME:
-                    name = token[1]
-                    last = token.end() - base
-                    span = Span(chunk, last - len(name), last)
-                    datum = Identifier(intern(name.lower() if fold else name), None, span)
+                    name = token[NAME]
+                    span = new(Span)
+                    span.chunk = chunk
+                    span.last = last = token.end() - base
+                    span.first = last - len(name)
+                    span.in_template = False
+                    datum = identifier = new(Identifier)
+                    identifier.name = intern(name.lower() if fold else name)
+                    identifier.mark = None
+                    identifier.span = span
                 elif kind == OPEN or kind == OPEN_VECTOR:  # noqa: SIM109
                     stack.append((items, opener, opened, waiting, dot))
                     items, opener, waiting, dot = [], token[kind], None, None
@@ -127,14 +134,23 @@ class Parser:
                         prefixes -= self._abandon(waiting)
                         if not stack:
                             return self._finish(None, waiting.span.last, too_deep)
-                    span = Span(chunk, opened, token.end() - base)
-                    if opener == "(" and dot is None and items and token[3] == ")":
-                        datum = EMPTY
+                    span = new(Span)
+                    span.chunk = chunk
+                    span.first = opened
+                    span.last = token.end() - base
+                    span.in_template = False
+                    if opener == "(" and dot is None and items and token[CLOSE] == ")":
+                        datum, length = EMPTY, 0
                         for item in reversed(items):
-                            datum = Cons(item, datum)
+                            pair = new(Cons)
+                            pair.car = item
+                            pair.cdr = datum
+                            pair.span = None
+                            pair.length = length = length + 1
+                            datum = pair
                         datum.span = span
                     else:
-                        datum = self._close(items, opener, token[3], dot, span)
+                        datum = self._close(items, opener, token[CLOSE], dot, span)
                     items, opener, opened, waiting, dot = stack.pop()
                 else:
                     first, last = token.span(kind)
@@ -221,16 +237,11 @@ class Parser:
         name = "non-breaking space" if character in NON_BREAKING else "zero-width space"
         edits = tuple((span, " " * (span.last - span.first)) for span in self._spaces)
         tolerated = character in NON_BREAKING and self.options.notation == "r7rs"
-        self._report(
-            Fault(
-                "read-error",
-                f"this is a {name} (U+{ord(character):04X}), which "
-                f"{'some implementations read' if tolerated else 'would be read'} as part of a name",
-                first,
-                fixes=(Fix("Replace with plain spaces", edits),),
-                severity="warning" if tolerated else None,
-            )
-        )
+        reading = "some implementations read" if tolerated else "would be read"
+        message = f"this is a {name} (U+{ord(character):04X}), which {reading} as part of a name"
+        fixes = (Fix("Replace with plain spaces", edits),)
+        severity: Severity | None = "warning" if tolerated else None
+        self._report(Fault("read-error", message, first, fixes=fixes, severity=severity))
 
     def _atom(self, kind: int, text: str, span: Span) -> Syntax:
         options, mode = self.options, self._piece.mode_after

@@ -6,9 +6,10 @@ from bisect import bisect_left, bisect_right
 from operator import attrgetter
 from typing import TYPE_CHECKING, Final
 
+from macrolens.syntax.objects import EMPTY, Cons, Syntax
+
 if TYPE_CHECKING:
     from macrolens.syntax.faults import Fault
-    from macrolens.syntax.objects import Syntax
     from macrolens.syntax.source import Chunk, Span
 
 _START: Final = attrgetter("chunk.offset")
@@ -19,6 +20,7 @@ class Piece:
 
     __slots__ = (
         "alive",
+        "cell",
         "chunk",
         "column",
         "faults",
@@ -36,13 +38,14 @@ class Piece:
         self.chunk = chunk
         self.mode = self.mode_after = mode
         self.form: Syntax | None = None
+        self.cell: Cons | None = None  # the pair that holds the form in its container
         self.length = 0
         self.faults: tuple[Fault, ...] = ()
         self.inner: Row | None = None  # a container's pieces
         self.column: int | None = None  # if it starts its line
         self.alive = True  # no edit has touched its text
         self.trusted = True  # its text is balanced, and reads this way whatever follows
-        self.repaired = False
+        self.repaired: list[int] = []  # where the tokens end that a repair made it from
         self.needs_context = False  # a dot or a label that its container may make sense of
 
     @property
@@ -54,11 +57,11 @@ class Piece:
         return self._outcome() == other._outcome()
 
     def _outcome(self) -> tuple[object, ...]:
-        faults = [
-            (fault.message, [_place(edit[0]) for fix in fault.fixes for edit in fix.edits])
-            + _place(fault.span)
-            for fault in self.faults
+        places = [_place(fault.span) for fault in self.faults]
+        places += [
+            _place(span) for fault in self.faults for fix in fault.fixes for span, _ in fix.edits
         ]
+        faults = [fault.message for fault in self.faults], places
         flags = self.chunk.damaged, self.trusted, self.repaired
         return self.length, self.mode, flags, faults, self.inner and self.inner.pieces
 
@@ -83,6 +86,23 @@ class Row:
 
     def forms(self) -> list[Syntax]:
         return [piece.form for piece in self.pieces if piece.form is not None]
+
+    def as_list(self) -> Syntax:
+        """The forms as a syntax list, which shares its unchanged end with the previous one."""
+        rest: Syntax = EMPTY
+        new = object.__new__  # twice as fast as calling the class
+        for piece in reversed(self.pieces):
+            cell = piece.cell
+            if cell is None or cell.cdr is not rest:
+                if piece.form is None:
+                    continue
+                cell = piece.cell = new(Cons)
+                cell.car = piece.form
+                cell.cdr = rest
+                cell.span = None
+                cell.length = rest.length + 1
+            rest = cell
+        return rest
 
     def find(self, position: int) -> tuple[Row, int] | None:
         """The untouched piece that starts here, at any depth."""

@@ -1,12 +1,13 @@
 """Reading a file, and reading it again after an edit.
 
 Both are one procedure. It goes from piece to piece, and a second reading merely skips runs of
-pieces that it remembers. Where indentation and brackets disagree, it asks whether the file balances.
-If it does, the brackets are right. If not, the form is cut where its indentation ends, and repaired.
+pieces that it remembers. Where indentation and brackets disagree, it asks whether the file
+balances. If so, the brackets are right. If not, the form is cut where its indentation ends.
 """
 
 from __future__ import annotations
 
+import gc
 import re
 from sys import intern
 from typing import TYPE_CHECKING, Final
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Final
 from macrolens.syntax.atoms import FOLD_CASE, mode_after
 from macrolens.syntax.balance import Balance, Counter
 from macrolens.syntax.columns import column_of, margin_of, outdented_opener
-from macrolens.syntax.objects import EMPTY, Cons, Identifier, Syntax, head_name
+from macrolens.syntax.objects import Cons, Identifier, Syntax
 from macrolens.syntax.parser import Parser, mismatch
 from macrolens.syntax.pieces import Piece, Row
 from macrolens.syntax.recovery import Region, stray_closers, unclosed
@@ -42,10 +43,9 @@ _DEEPEST_CONTAINER: Final = 8
 # Each repair has the rest of the file counted again. After this many, indentation alone decides.
 _MOST_REPAIRS: Final = 20
 
-_SCRIPT_HEADER: Final = re.compile(
-    r"\ufeff?(?:#![ /](?:.{0,2000}?\s!#(?!\S)|[^\r\n]*))?", re.DOTALL
-)
+_SHEBANG: Final = re.compile(r"\ufeff?(#![ /][^\r\n]*)?")
 _LIBRARY: Final = re.compile(r"\((?:define-)?library\s")
+_HEADER: Final = re.compile(r"\((?:export|import)[\s)]")
 _DECLARATION: Final = re.compile(r"\((?:export|import|include[\w-]*|begin|cond-expand)\s")
 
 
@@ -56,7 +56,14 @@ class Reading:
         self, file: SourceFile, options: ReaderOptions, nesting: int, memory: Row | None
     ) -> None:
         reader = _Reader(file, options, nesting, memory)
-        row = reader.read_file()
+        # Reading makes many objects and no garbage, so collections would only waste time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            row = reader.read_file()
+        finally:
+            if collecting:
+                gc.enable()
         self.file = file
         self.forms: list[Syntax] = row.forms()
         self.faults: list[Fault] = sorted(reader.faults, key=lambda fault: fault.span.start)
@@ -83,13 +90,14 @@ def reread(previous: Reading, text: str) -> Reading:
 class _Container:
     """A container being read. By indentation, it ends before a line at or left of `floor`."""
 
-    __slots__ = ("column", "floor", "name", "row", "start")
+    __slots__ = ("column", "floor", "latest", "name", "outdented", "start")
 
-    def __init__(self, name: str, start: int, column: int, row: Row) -> None:
+    def __init__(self, name: str, start: int, column: int) -> None:
         self.name = name
         self.start = start
         self.column = self.floor = column
-        self.row = row
+        self.outdented = False  # a list in it has started at or left of its column
+        self.latest = 0  # where its latest piece starts
 
 
 class _Reader:
@@ -111,14 +119,23 @@ class _Reader:
         self._counted_from: tuple[int, list[int]] = 0, []
         self._restarts: dict[int, int] = {}
         self._excused = False  # the last piece's fault also explains missing closers after it
+        self._in_doubt = False  # the last piece may have taken its container's closer
 
     def read_file(self) -> Row:
-        header = _SCRIPT_HEADER.match(self._text)
-        start = header.end() if header else 0
+        start = self._header_end()
         self._counted_from = start, []
         row = Row(0)
         self._read_row(row, start)
         return row
+
+    def _header_end(self) -> int:
+        """Skip a byte-order mark and a shebang line, which in a Guile script runs on to `!#`."""
+        text = self._text
+        header: Token = _SHEBANG.match(text)
+        end = text.find("!#", header.start(1) + 2) if header[1] else -1
+        if end > 0 and (text[end - 1].isspace() or self._parser.options.notation == "guile"):
+            return end + 2
+        return int(header.end())
 
     def _read_row(self, row: Row, position: int) -> Token:
         """Read pieces, and return the token that ends them."""
@@ -135,18 +152,18 @@ class _Reader:
             if old and old.mode != self._mode:
                 old = None
             doubts = self._doubts
-            if found and old and margin is not None and old.column == margin:
+            if found and old and old.column == margin and self._may_skip(token, margin):
                 old_row, index = found
                 last = old_row.run_end(index)
                 if last > index and old_row.depth == row.depth:
-                    if pieces:
-                        row.breaks += [len(pieces) - 1] * (not settled or margin != row_margin)
+                    if pieces and not (settled and margin == row_margin):
+                        row.breaks.append(len(pieces) - 1)
                     pieces += old_row.pieces[index:last]
                     old = old_row.pieces[last]
                     start, self._mode = old.chunk.offset, old.mode
-                    token, kind = self._next(start), self._next(start).lastindex
+                    token = self._next(start)
                     row_margin, margin, settled = margin, old.column, True
-            piece = self._stray(token) if kind == CLOSE else self._read_piece(token, margin, old)
+            piece = self._read_piece(token, margin, old)
             if old and old is not piece and old.reads_as(piece):
                 piece = old
             piece.column = margin
@@ -159,6 +176,12 @@ class _Reader:
             settled = doubts == self._doubts
             row_margin = row_margin if margin is None else margin
             position, self._mode = piece.end, piece.mode_after
+
+    def _may_skip(self, token: Token, margin: int | None) -> bool:
+        """Whether what was just decided about this token holds for the rest of its run."""
+        if margin is None:
+            return False
+        return token.lastindex == OPEN or not self._open or margin > self._open[-1].column
 
     def _next(self, position: int, obey: bool = False) -> Token:
         """The next token after any comments and directives."""
@@ -187,13 +210,18 @@ class _Reader:
         restart = self._restarts.get(column, -1)
         if restart <= position:
             found = outdented_opener(column).search(self._text, position)
-            restart = self._restarts[column] = found.end() - 1 if found else len(self._text)
+            restart = self._restarts[column] = found.end() if found else len(self._text)
         return restart
 
     def _read_piece(self, token: Token, margin: int | None, old: Piece | None) -> Piece:
+        if token.lastindex == CLOSE:
+            return self._stray(token)
         text, start, mode = self._text, start_of(token), self._mode
         column = column_of(text, start) if margin is None else margin
-        self._excused = False
+        self._excused = self._in_doubt = False
+        if self._open:
+            self._open[-1].latest = start
+            self._doubts += bool(_LIBRARY.match(text, start))
         if token.lastindex == OPEN and len(self._open) < _DEEPEST_CONTAINER:
             head: Token = self._match(text, start + 1, self._horizon(start))
             if head.lastindex == NAME:
@@ -226,7 +254,7 @@ class _Reader:
             return False
         # It may have taken its container's closer. If so, no sibling comes after it.
         end = self._counter.list_end(start)
-        if end is None:
+        if end is None or margin_of(self._text, end - 1) == self._open[-1].column:
             return True
         after = self._next(end)
         sibling = after.lastindex != END and margin_of(self._text, start_of(after)) == column
@@ -242,13 +270,19 @@ class _Reader:
         if next_margin > margin:
             if self._has_stray_after(start) and (region := self._region(start)).excess() > 0:
                 return self._repair(region)
-        elif closers < self._containers_ending(position) and self._container_is_unclosed():
+            return piece
+        expected = self._containers_ending(position)
+        too_many = closers > expected and self._has_stray_after(start)
+        too_few = closers < expected and self._container_is_unclosed()
+        if too_many or too_few:
             repaired, evident = self._region(start).repair(self._mode)
             if evident:
                 return self._count_repair(repaired)
+        if too_few:
             # Whether this form or its container lacks the closer, nothing can tell.
-            doubtful = self._parser.parse(start, len(self._text), self._mode) or repaired
+            doubtful = self._parser.parse(start, len(self._text), self._mode) or piece
             doubtful.chunk.damaged, doubtful.trusted = True, False
+            self._in_doubt = True
             return doubtful
         return piece
 
@@ -309,7 +343,7 @@ class _Reader:
         start, known_faults, repairs = start_of(opener), len(self.faults), self.repairs
         row = Row(len(self._open) + 1)
         piece = Piece(Chunk(self._file, start), self._mode)
-        self._open.append(_Container(name, start, column, row))
+        self._open.append(_Container(name, start, column))
         last = self._read_row(row, head.end())
         self._open.pop()
         closed = last.lastindex == CLOSE
@@ -318,11 +352,8 @@ class _Reader:
         piece.inner, piece.length = row, end - start
         piece.mode_after = self._mode if closed or not row.pieces else row.pieces[-1].mode_after
         span = Span(chunk, 0, piece.length)
-        rest: Syntax = EMPTY
-        for form in reversed(row.forms()):
-            rest = Cons(form, rest)
         keyword = Span(chunk, head.start(NAME) - start, head.end() - start)
-        piece.form = Cons(Identifier(intern(name), None, keyword), rest, span)
+        piece.form = Cons(Identifier(intern(name), None, keyword), row.as_list(), span)
         wanted = CLOSER_OF[opener[OPEN]]
         if not closed:
             if not self._excused:
@@ -330,7 +361,7 @@ class _Reader:
             self._count_repair(piece)
         elif last[CLOSE] != wanted and not self._excused:
             piece.faults = (mismatch(opener[OPEN], span),)
-        chunk.damaged = bool(piece.faults)
+        chunk.damaged = bool(piece.faults) and not self._in_doubt
         # An untrusted piece ends a run, or is the last piece.
         suspects = [row.pieces[index] for index in row.breaks] + row.pieces[-1:]
         matched = closed and last[CLOSE] == wanted
@@ -348,42 +379,49 @@ class _Reader:
     def _ends_container(self, token: Token, margin: int | None) -> bool:
         container, start = self._open[-1], start_of(token)
         if token.lastindex == CLOSE:
-            return not self._closes_early(container, token)
+            return not self._closes_early(token)
         if margin is None or token.lastindex != OPEN or margin > container.column:
             return False
-        if self._starts_flush_body(container, start):
-            container.floor = margin - 1
+        container.floor, container.outdented = self._floor(start), True
         return self._containers_ending(start) > 0 and self._container_is_unclosed()
 
-    def _starts_flush_body(self, container: _Container, start: int) -> bool:
-        """Many authors do not indent the body of a library."""
-        pieces = container.row.pieces
-        if container.floor != container.column or _LIBRARY.match(self._text, start):
-            return False
-        if container.name == "begin":
+    def _floor(self, position: int) -> int:
+        """The innermost container's floor, which drops if an unindented body starts here."""
+        text, container = self._text, self._open[-1]
+        column = column_of(text, position)
+        if container.outdented or column > container.column:
+            return container.floor
+        if _LIBRARY.match(text, position):
+            flush = False
+        elif container.name == "begin":
             inside = len(self._open) > 1 and self._open[-2].name == "define-library"
-            return inside and not pieces and not _DECLARATION.match(self._text, start)
-        last = pieces[-1] if pieces else None
-        if last is None or last.form is None or last.column is None:
-            return True
-        return head_name(last.form) in ("export", "import")
+            flush = inside and not container.latest and not _DECLARATION.match(text, position)
+        else:
+            latest = container.latest
+            flush = margin_of(text, latest) is None or bool(_HEADER.match(text, latest))
+            flush = flush or not latest
+        return column - 1 if flush else container.floor
 
-    def _containers_ending(self, position: int) -> int:
+    def _containers_ending(self, position: int, may_be_body: bool = True) -> int:
         """How many containers the indentation of what stands here would end."""
-        if position == len(self._text):
+        if not self._open or position == len(self._text):
             return len(self._open)
         column, count = column_of(self._text, position), 0
         library = _LIBRARY.match(self._text, position)
+        if may_be_body and not library and column > self._floor(position):
+            return 0
         for container in reversed(self._open):
             if column > (container.column if library else container.floor):
                 break
             count += 1
         return count
 
-    def _closes_early(self, container: _Container, closer: Token) -> bool:
+    def _closes_early(self, closer: Token) -> bool:
         _, after = self._after_closers(closer.end())
         start = start_of(after)
         margin = margin_of(self._text, start)
-        if after.lastindex == END or margin is None or self._containers_ending(start):
+        if after.lastindex == END or margin is None:
             return False
-        return self._has_stray_after(start)
+        return not self._containers_ending(start, may_be_body=False) and self._has_stray_after(
+            start
+        )

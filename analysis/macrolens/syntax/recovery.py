@@ -68,9 +68,10 @@ class Region:
         self.tokens: list[Token] = []
         self.open_quote: int | None = None
         self._skipped_to: int | None = None
+        self._evident = False
         self.stop = limit = len(text)
         if not look_far and (restart := outdented_opener(self._column).search(text, start)):
-            self.stop = limit = restart.end() - 1
+            self.stop = limit = restart.end()
         position: int | None = start
         for _ in range(_MOST_QUOTE_REPAIRS):
             if position is not None:
@@ -138,14 +139,18 @@ class Region:
 
     def _give_up(self, position: int) -> None:
         restart = outdented_opener(self._column).search(self._text, position)
-        self.stop = restart.end() - 1 if restart else len(self._text)
+        self.stop = restart.end() if restart else len(self._text)
         self._skipped_to = self.stop
 
     def leave_closers(self, count: int) -> None:
         """Leave the last closers to the containers that end here."""
+        if self._skipped_to is not None:
+            return
         while count and self.tokens and self.tokens[-1].lastindex == CLOSE:
-            self.tokens.pop()
+            closer = self.tokens.pop()
             count -= 1
+            # Closers on a line of their own show where the containers' closers begin.
+            self._evident = not count and margin_of(self._text, start_of(closer)) is not None
 
     def excess(self) -> int:
         """How many more closers than openers there are."""
@@ -162,7 +167,8 @@ class Region:
             piece = Piece(Chunk(self._parser.file, start), mode)
         chunk = piece.chunk
         piece.length = end - start
-        chunk.damaged = piece.repaired = True
+        chunk.damaged = True
+        piece.repaired = [token.end() - start for token in balancer.tokens]
         piece.trusted = piece.needs_context = False
         if self.open_quote is not None:
             fault = self._quote_fault(chunk, self.open_quote)
@@ -180,7 +186,8 @@ class Region:
             fault = unclosed(chunk, balancer.culprit, balancer.insertions, self._parser)
         if not any(other.code == "expansion-limit" for other in piece.faults):
             piece.faults = (fault,)
-        return piece, balancer.evident or self.open_quote is not None
+        evident = balancer.evident or (self._evident and bool(balancer.insertions))
+        return piece, evident or self.open_quote is not None
 
     def _quote_fault(self, chunk: Chunk, start: int) -> Fault:
         text, first = self._text, start - chunk.offset
@@ -223,7 +230,7 @@ class _Balancer:
     def __init__(self, text: str, tokens: list[Token], excess: int) -> None:
         self.tokens: list[Token] = []
         self.culprit: Token | None = None
-        self.evident = False
+        self.evident = False  # indentation, or the kind of a bracket, pointed at the culprit
         self.insertions: list[tuple[int, str]] = []
         self._excess = excess
         self._open: list[tuple[Token, int]] = []  # each with its column
@@ -239,20 +246,22 @@ class _Balancer:
             self.tokens.append(token)
             if kind in _OPENERS:
                 self._open.append((token, column_of(text, start)))
-        self.evident = self.culprit is not None
         while self._open:
             self._insert_closer()
 
     def _follow_margin(self, margin: int, kind: int) -> None:
         while self._excess < 0 and len(self._open) > 1 and WIDEST > margin <= self._open[-1][1]:
+            self.evident = True
             self._insert_closer()
         closed = self._just_closed
         while self._excess > 0 and kind != CLOSE and closed and closed[-1][1] < margin:
+            self.evident = True
             self._open.append(closed.pop())
             self._drop(self.tokens.pop())
 
     def _close(self, token: Token, is_last: bool) -> None:
         while self._excess < 0 and len(self._open) > 1 and self._wanted() != token[CLOSE]:
+            self.evident = True
             self._insert_closer()
         ends_early = len(self._open) == 1 and not is_last and self._excess > 0
         if not self._open or ends_early or (self._excess > 0 and self._wanted() != token[CLOSE]):

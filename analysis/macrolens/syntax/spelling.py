@@ -90,9 +90,7 @@ def spell_symbol(name: str, options: ReaderOptions) -> str:
     if not options.bar_symbols:
         escaped = (c if c.isprintable() and c not in "\\{}" else _hex(c) for c in name)
         return "#{" + "".join(escaped) + "}#"
-    if notation == "chicken":
-        return "|" + name.replace("\\", "\\\\").replace("|", "\\|") + "|"
-    if notation == "r7rs":
+    if notation in ("r7rs", "chicken"):
         return _delimited(name, "|", notation)
     if not name or (notation == "chez" and "|" not in name and name.isprintable()):
         return f"|{name}|"

@@ -118,7 +118,9 @@ def token_pattern(options: ReaderOptions) -> re.Pattern[str]:
         ".",
     ]
     alternatives = "|".join(f"({kind})" for kind in kinds)
-    return re.compile(rf"{space}(?:;[^\r\n]*+{space})*(?:{alternatives})", re.DOTALL)
+    comment = rf";[^\r\n]*+{space}"
+    # The first comment is spelled out because entering a repeat is slow.
+    return re.compile(rf"{space}(?:{comment}(?:{comment})*|)(?:{alternatives})", re.DOTALL)
 
 
 def _atom(options: ReaderOptions, ends: str) -> str:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 ABBREVIATION_OF: Final = {name: mark for mark, name in ABBREVIATIONS.items()}
 _DEFAULT: Final = ReaderOptions()
-_COMPOUND: Final = frozenset({Pair, Cons, list, Vector, Box, Boxed})
+COMPOUND: Final = frozenset({Pair, Cons, list, Vector, Box, Boxed})
 _DONE: Final = object()
 
 
@@ -58,9 +58,10 @@ def _parts(value: Value) -> Iterator[Value]:
     kind = type(value)
     if kind is Pair or kind is Cons:
         return iter((value.car, value.cdr))
-    if kind is list:
-        return iter(value)
-    return _elements(value.elements) if kind is Vector else iter((value.content,))
+    if kind is Vector:
+        return _elements(value.elements)
+    items: list[Value] = value if kind is list else [value.content]
+    return iter(items)
 
 
 def _elements(form: Value) -> Iterator[Value]:
@@ -82,7 +83,7 @@ def _cycle_entries(root: Value, most: int) -> set[int]:
             stack.pop()
             continue
         most -= 1
-        if type(part) not in _COMPOUND:
+        if type(part) not in COMPOUND:
             continue
         if id(part) not in inside:
             inside[id(part)] = True
@@ -110,7 +111,7 @@ class Writer:
         self._labels_used = 0
 
     def text(self, root: Value) -> str:
-        if type(_plain(root)) not in _COMPOUND:
+        if type(_plain(root)) not in COMPOUND:
             return self._atom(_plain(root))
         entries = _cycle_entries(root, 2 * self.limit + 4)
         labels: dict[int, int] = {}
@@ -128,7 +129,7 @@ class Writer:
                 text = self._rest(item[0], item[1], entries, work)
                 if self._abbreviate and text == " ":
                     self.gaps.append((size + 1, depth))
-            elif type(value := _plain(item[0])) not in _COMPOUND:
+            elif type(value := _plain(item[0])) not in COMPOUND:
                 text = self._atom(value)
             elif id(value) in labels:
                 text = f"#{labels[id(value)]}#"
