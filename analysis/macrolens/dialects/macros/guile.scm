@@ -81,10 +81,11 @@
     ((_ arguments (binding ...) first rest ...)
      (apply (lambda* (#:optional binding ... #:rest arguments) first rest ...) arguments))))
 
+;; Guile binds in sequence with or without the star.
 (define-syntax let-optional
   (syntax-rules ()
     ((_ arguments (binding ...) first rest ...)
-     (with-outer-defaults (let-optional* arguments) () (binding ...) first rest ...))))
+     (let-optional* arguments (binding ...) first rest ...))))
 
 (define-syntax let-keywords*
   (syntax-rules ()
