@@ -119,7 +119,6 @@ class _Reader:
         self._counted_from: tuple[int, list[int]] = 0, []
         self._restarts: dict[int, int] = {}
         self._excused = False  # the last piece's fault also explains missing closers after it
-        self._in_doubt = False  # the last piece may have taken its container's closer
 
     def read_file(self) -> Row:
         start = self._header_end()
@@ -218,7 +217,7 @@ class _Reader:
             return self._stray(token)
         text, start, mode = self._text, start_of(token), self._mode
         column = column_of(text, start) if margin is None else margin
-        self._excused = self._in_doubt = False
+        self._excused = False
         if self._open:
             self._open[-1].latest = start
             self._doubts += bool(_LIBRARY.match(text, start))
@@ -272,18 +271,18 @@ class _Reader:
                 return self._repair(region)
             return piece
         expected = self._containers_ending(position)
-        too_many = closers > expected and self._has_stray_after(start)
-        too_few = closers < expected and self._container_is_unclosed()
-        if too_many or too_few:
+        if closers < expected and self._container_is_unclosed():
+            set_apart = (
+                closers and margin_of(self._text, start_of(self._next(piece.end))) is not None
+            )
+            if set_apart and margin_of(self._text, piece.end - 1) is None:
+                return piece
+            # It is likelier to have taken a container's closer than the container is to lack one.
+            return self._count_repair(self._region(start).repair(self._mode, self._open[0].name)[0])
+        if closers > expected and self._has_stray_after(start):
             repaired, evident = self._region(start).repair(self._mode)
             if evident:
                 return self._count_repair(repaired)
-        if too_few:
-            # Whether this form or its container lacks the closer, nothing can tell.
-            doubtful = self._parser.parse(start, len(self._text), self._mode) or piece
-            doubtful.chunk.damaged, doubtful.trusted = True, False
-            self._in_doubt = True
-            return doubtful
         return piece
 
     def _after_closers(self, position: int) -> tuple[int, Token]:
@@ -361,7 +360,7 @@ class _Reader:
             self._count_repair(piece)
         elif last[CLOSE] != wanted and not self._excused:
             piece.faults = (mismatch(opener[OPEN], span),)
-        chunk.damaged = bool(piece.faults) and not self._in_doubt
+        chunk.damaged = bool(piece.faults)
         # An untrusted piece ends a run, or is the last piece.
         suspects = [row.pieces[index] for index in row.breaks] + row.pieces[-1:]
         matched = closed and last[CLOSE] == wanted

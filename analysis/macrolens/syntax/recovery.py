@@ -157,10 +157,14 @@ class Region:
         kinds = [token.lastindex for token in self.tokens]
         return kinds.count(CLOSE) - kinds.count(OPEN) - kinds.count(OPEN_VECTOR)
 
-    def repair(self, mode: int) -> tuple[Piece, bool]:
-        """The form with one fault, and whether the layout showed where the fault is."""
+    def repair(self, mode: int, container: str | None = None) -> tuple[Piece, bool]:
+        """The form with one fault, and whether the layout showed where the fault is.
+
+        If it did not, the fault names the `container` as the other suspect.
+        """
         text, start = self._text, self._start
         balancer = _Balancer(text, self.tokens, self.excess())
+        evident = balancer.evident or (self._evident and bool(balancer.insertions))
         end = self._skipped_to or (self.tokens[-1].end() if self.tokens else start + 1)
         piece = self._parser.build(balancer.tokens, start, end, mode)
         if piece is None:
@@ -183,10 +187,15 @@ class Region:
             message = f"extra `{span.text}`: it closes a form that goes on after it"
             fault = Fault("read-error", message, span, fixes=(Fix("Remove it", ((span, ""),)),))
         else:
-            fault = unclosed(chunk, balancer.culprit, balancer.insertions, self._parser)
+            fault = unclosed(
+                chunk,
+                balancer.culprit,
+                balancer.insertions,
+                self._parser,
+                None if evident else container,
+            )
         if not any(other.code == "expansion-limit" for other in piece.faults):
             piece.faults = (fault,)
-        evident = balancer.evident or (self._evident and bool(balancer.insertions))
         return piece, evident or self.open_quote is not None
 
     def _quote_fault(self, chunk: Chunk, start: int) -> Fault:
@@ -202,7 +211,11 @@ class Region:
 
 
 def unclosed(
-    chunk: Chunk, opener: Token, insertions: list[tuple[int, str]], parser: Parser
+    chunk: Chunk,
+    opener: Token,
+    insertions: list[tuple[int, str]],
+    parser: Parser,
+    container: str | None = None,
 ) -> Fault:
     """The fault of an opener with no closer. It covers the opener and the name after it."""
     start, end = opener.span(opener.lastindex)
@@ -220,7 +233,8 @@ def unclosed(
         f"a `{closer}` is missing" if count == 1 else f"{count:,} closing brackets are missing"
     )
     title = f"Insert the missing `{closer}`" if count == 1 else "Insert the missing brackets"
-    message = f"{quoted(span.text)} is never closed: {missing}"
+    suspects = quoted(span.text) + (f", or the `{container}` around it," if container else "")
+    message = f"{suspects} is never closed: {missing}"
     return Fault("read-error", message, span, fixes=(Fix(title, edits),))
 
 
