@@ -109,13 +109,16 @@
       ((_ loop ((name value) ...) first rest ...)
        (identifier? #'loop)
        #'(let loop ((name value) ...) first rest ...))
+      ((_ ((name value) ...) first rest ...)
+       (for-all identifier? #'(name ...))
+       #'(let ((name value) ...) first rest ...))
       ((_ (binding ...) first rest ...)
-       #'(with-value-bindings let-values () (binding ...) first rest ...)))))
+       #'(with-value-bindings receive-together () (binding ...) first rest ...)))))
 
 (define-syntax srfi-71:let*
   (syntax-rules ()
     ((_ (binding ...) first rest ...)
-     (with-value-bindings let*-values () (binding ...) first rest ...))))
+     (with-value-bindings receive-in-turn () (binding ...) first rest ...))))
 
 (define-syntax srfi-71:letrec
   (syntax-rules ()
@@ -130,6 +133,21 @@
      (with-value-bindings binder (done ... (formals value)) more . body))
     ((_ binder (done ...) ((name ... value) . more) . body)
      (with-value-bindings binder (done ... ((name ...) value)) more . body))))
+
+;; These two stand in for `let*-values` and `let-values`, which the user may not have imported.
+(define-syntax receive-in-turn
+  (syntax-rules ()
+    ((_ () . body) (let () . body))
+    ((_ ((formals value) . more) . body)
+     (call-with-values (lambda () value) (lambda formals (receive-in-turn more . body))))))
+
+(define-syntax receive-together
+  (lambda (form)
+    (syntax-case form ()
+      ((_ ((formals value) ...) . body)
+       (with-syntax (((producer ...) (generate-temporaries #'(value ...))))
+         #'(let ((producer (lambda () value)) ...)
+             (receive-in-turn ((formals (producer)) ...) . body)))))))
 
 (define-syntax values->list
   (syntax-rules () ((_ producer) (call-with-values (lambda () producer) list))))
