@@ -30,7 +30,7 @@ def show(text, piece, *, related=(), message="oops", path="a.scm", format="text"
 
 def test_related_places_in_this_file_and_another():
     library = SourceFile("lib.sld", "\n" * 11 + "(helper x)")
-    related = [("(m", "used here"), ("(_ a)", "closest"), ("x", "via", library)]
+    related = [("(_ a)", "closest"), ("(m", "used here"), ("x", "via", library)]
     assert show("  (_ a)\n(m 1 2)\r\n", "2", related=related, message="oops\nin (m 1 2)") == [
         "error[bad-form]: oops",
         "   ┌─ a.scm:2:6",

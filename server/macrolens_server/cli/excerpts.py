@@ -40,7 +40,12 @@ class _Drawing:
         self.place(style.glyph("┌─", "->"), diagnostic.location)
         self.primary(diagnostic.location)
         path = diagnostic.location.path
-        for note in diagnostic.related:
+        # Notes on the line just drawn go under it, so that it need not be drawn again.
+        drawn = (path, diagnostic.location.start.line)
+        notes = sorted(
+            diagnostic.related, key=lambda n: (n.location.path, n.location.start.line) != drawn
+        )
+        for note in notes:
             location = note.location
             has_source = (location.path, location.start.line) in self.lines
             if location.path != path or not has_source:
