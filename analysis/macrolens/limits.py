@@ -81,7 +81,7 @@ class Budget:
             self.check()
 
 
-_MOST_FRAMES: Final = 1_000_000
+_MOST_FRAMES: Final = 700_000
 
 
 def _call(work: Callable[[], T]) -> T:

@@ -47,6 +47,8 @@ class Feature(Enum):
     COND_GUARD = "a `cond` clause with a generator and a guard"
     GENERALIZED_SET = "`set!` on a call"
     MARKED_FORMALS = "`#!optional`, `#!rest` or `#!key` among parameters"
+    EARLY_ELSE = "an `else` clause before the last"
+    COMPILE_TIME_VALUES = "a keyword bound to a value that is no transformer"
     VALUELESS_BINDINGS = "a `let` binding with no value"
 
 
@@ -91,3 +93,4 @@ class Dialect:
     literals_by_spelling: bool = False
     # Whether `(@@ (library) name)` can name a library's private binding.
     private_references: bool = False
+    cyclic_imports: bool = False

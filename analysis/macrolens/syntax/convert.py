@@ -26,7 +26,10 @@ def located(identifier: Identifier) -> LocatedSymbol:
 
 
 def to_datum(
-    value: Value, budget: Budget, symbol: Callable[[Identifier], Value] = located
+    value: Value,
+    budget: Budget,
+    symbol: Callable[[Identifier], Value] = located,
+    keep_places: bool = True,
 ) -> Value:
     """Strip the syntax objects from a value, keeping the places of its lists and symbols."""
     kind = type(value)
@@ -38,16 +41,17 @@ def to_datum(
         head = last = Pair(NIL, NIL)
         while type(value) is Cons or type(value) is Pair:
             budget.produce(1)
-            last.cdr = Pair(to_datum(value.car, budget, symbol), NIL, value.span)
+            item = to_datum(value.car, budget, symbol, keep_places)
+            last.cdr = Pair(item, NIL, value.span if keep_places else None)
             last, value = last.cdr, value.cdr
-        last.cdr = to_datum(value, budget, symbol)
+        last.cdr = to_datum(value, budget, symbol, keep_places)
         return head.cdr
     if kind is Empty:
         return NIL
     if kind is Vector or kind is list:
         items = value if kind is list else elements(value.elements)
         budget.produce(len(items))
-        return [to_datum(item, budget, symbol) for item in items]
+        return [to_datum(item, budget, symbol, keep_places) for item in items]
     if kind is Boxed:
-        return Box(to_datum(value.content, budget, symbol))
+        return Box(to_datum(value.content, budget, symbol, keep_places))
     return value

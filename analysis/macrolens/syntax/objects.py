@@ -116,7 +116,7 @@ def syntax_list(items: Sequence[Syntax], tail: Syntax = EMPTY, span: Span | None
     return tail
 
 
-def elements(form: Syntax) -> list[Syntax]:
+def elements(form: Syntax) -> list[Any]:
     """The elements of a list, leaving out a dotted tail."""
     items = []
     while type(form) is Cons:

@@ -1,0 +1,93 @@
+"""What an identifier can mean. Macros and native forms add their own kinds in `expander`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from macrolens.hygiene.scopes import Scope
+    from macrolens.syntax.objects import Identifier, Syntax
+    from macrolens.syntax.values import Value
+
+
+class Binding:
+    """`identifier` is where it was named and `scope` is what holds it. Built-ins have neither."""
+
+    __slots__ = ("identifier", "name", "scope")
+
+    def __init__(
+        self, name: str, identifier: Identifier | None = None, scope: Scope | None = None
+    ) -> None:
+        self.name = name
+        self.identifier = identifier
+        self.scope = scope
+
+
+class Variable(Binding):
+    """A variable of the program.
+
+    `stage` is 0 at run time, and otherwise tells which transformer expression it lives in.
+    One that a transformer could evaluate has a `definition`, and after that a `value`.
+    One that is `implicit` is not spelled out where it is defined, so it cannot be renamed.
+    """
+
+    __slots__ = ("definition", "implicit", "stage", "value")
+
+    def __init__(
+        self, name: str, identifier: Identifier | None, scope: Scope | None, stage: int
+    ) -> None:
+        self.name = name
+        self.identifier = identifier
+        self.scope = scope
+        self.stage = stage
+        self.definition: Any = None
+        self.value: Value = None
+        self.implicit = False
+
+
+class Predefined(Binding):
+    """A variable of the implementation. `primitive` is its name in the evaluator's table."""
+
+    __slots__ = ("primitive",)
+
+    def __init__(self, primitive: str, name: str) -> None:
+        super().__init__(name)
+        self.primitive = primitive
+
+
+class PatternVariable(Binding):
+    """`pattern` is the repeated sub-pattern that holds it, or the identifier at depth 0."""
+
+    __slots__ = ("depth", "index", "pattern", "stage")
+    identifier: Identifier
+
+    def __init__(self, identifier: Identifier, depth: int, index: int, pattern: Syntax) -> None:
+        self.name = identifier.name
+        self.identifier = identifier
+        self.scope = None
+        self.depth = depth
+        self.index = index
+        self.pattern = pattern
+        self.stage = 0
+
+
+class Unknown(Binding):
+    """A name that may be a variable or a macro: it comes from code that could not be analysed."""
+
+    __slots__ = ()
+
+
+class Auxiliary(Binding):
+    """A keyword such as `else`, which has a meaning only inside other forms."""
+
+    __slots__ = ()
+
+
+class Entry(Binding):
+    """A fact that a scope keeps beside its names, under a key that no identifier has."""
+
+    __slots__ = ("content",)
+
+    def __init__(self, content: Any) -> None:
+        super().__init__("")
+        self.content = content

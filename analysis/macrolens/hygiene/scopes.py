@@ -1,0 +1,124 @@
+"""Scopes, and the modules at their root.
+
+A scope maps keys to bindings. The key of an unmarked identifier is its name, and that of a marked
+one is a token that its mark keeps for that name.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar, Final, TypeAlias
+
+from macrolens.hygiene.bindings import Binding, Entry
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+Table: TypeAlias = "dict[object, Binding]"
+Reads: TypeAlias = "dict[object, Binding | None]"
+
+LIBRARY_NAME: Final = ("library name",)
+
+# Every sixteenth scope has a summary of those above it, sized as in a Fenwick tree, so that a
+# lookup under n binders takes O(log n).
+_STRIDE: Final = 15
+
+
+class Scope:
+    __slots__ = ("_summarised", "_summary", "depth", "module", "names", "parent")
+    _epoch: ClassVar[int] = 0
+
+    def __init__(self, parent: Scope) -> None:
+        self.parent: Scope = parent
+        self.module: Module = parent.module
+        self.depth: int = parent.depth + 1
+        self.names: Table = {}
+        self._summarised = False
+        self._summary: tuple[Table, Scope, int] | None = None
+
+    def bind(self, key: object, binding: Binding) -> None:
+        self.names[key] = binding
+        if self._summarised:
+            Scope._epoch += 1
+
+    def own(self, key: object) -> Binding | None:
+        """What this scope itself binds."""
+        return self.names.get(key)
+
+    def find(self, key: object) -> Binding | None:
+        scope = self
+        while depth := scope.depth:
+            names = scope.names
+            if key in names:
+                return names[key]
+            if depth & _STRIDE:
+                scope = scope.parent
+            else:
+                names, scope = scope._above()
+                if key in names:
+                    return names[key]
+        return scope.find(key)
+
+    def _above(self) -> tuple[Table, Scope]:
+        """The names of a run of ancestors, and the first ancestor after that run."""
+        if self._summary is None or self._summary[2] != Scope._epoch:
+            stop = self.depth & (self.depth - 1)
+            tables, scope = [], self.parent
+            while scope.depth > stop:
+                tables.append(scope.names)
+                scope._summarised = True
+                if scope.depth & _STRIDE:
+                    scope = scope.parent
+                else:
+                    names, scope = scope._above()
+                    tables.append(names)
+            merged: Table = {}
+            for names in reversed(tables):
+                merged.update(names)
+            self._summary = (merged, scope, Scope._epoch)
+        return self._summary[0], self._summary[1]
+
+
+class Module(Scope):
+    """The top level of a file or library. `base` gives the names that need no import.
+
+    While a form of an open file is expanded, `reads` notes the first answer for each key, found or
+    not, and `writes` notes what the form binds. That is all that the form's reuse depends on.
+    """
+
+    __slots__ = ("base", "has_state", "loose_literals", "reads", "writes")
+
+    def __init__(self, base: Callable[[str], Binding | None], loose_literals: bool) -> None:
+        self.parent = self.module = self
+        self.depth = 0
+        self.names = {}
+        self.base = base
+        self.loose_literals = loose_literals
+        self.reads: Reads | None = None
+        self.writes: Table | None = None
+        self.has_state = False  # a transformer changed something that this module keeps
+
+    @property
+    def library_name(self) -> tuple[str, ...] | None:
+        entry = self.names.get(LIBRARY_NAME)
+        return entry.content if type(entry) is Entry else None
+
+    def bind(self, key: object, binding: Binding) -> None:
+        self.own(key)
+        self.names[key] = binding
+        if self.writes is not None:
+            self.writes[key] = binding
+
+    def own(self, key: object) -> Binding | None:
+        binding = self.names.get(key)
+        if self.reads is not None and key not in self.reads:
+            self.reads[key] = binding
+        return binding
+
+    def find(self, key: object) -> Binding | None:
+        binding = self.names.get(key)
+        reads = self.reads
+        if reads is not None and key not in reads:
+            reads[key] = binding
+        if binding is None and type(key) is str:
+            return self.base(key)
+        return binding
