@@ -1,0 +1,88 @@
+"""What parsing a pattern or template needs to know, and where it reports faults."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+from macrolens.hygiene.bindings import PatternVariable, Variable
+from macrolens.hygiene.resolve import bound_equal, resolve
+from macrolens.syntax.objects import Identifier, Syntax
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from macrolens.dialects.dialect import Dialect, Feature
+    from macrolens.hygiene.scopes import Scope
+    from macrolens.limits import Budget
+    from macrolens.syntax.faults import Fix, Severity
+    from macrolens.syntax.source import Span
+
+    Place = Syntax | Span | None
+    Notes = Sequence[tuple[Place, str]]
+
+
+class Reporter(Protocol):
+    dialect: Dialect
+    budget: Budget
+
+    def report(
+        self,
+        code: str,
+        message: str,
+        culprit: Place,
+        notes: Notes = (),
+        fixes: Sequence[Fix] = (),
+        severity: Severity | None = None,
+    ) -> None: ...
+
+    def require(self, feature: Feature, culprit: Place) -> bool:
+        """Report `not-in-dialect` unless the dialect has the feature."""
+
+
+class RuleContext:
+    """The surroundings of one `syntax-rules`, `syntax-case` or `syntax` form."""
+
+    __slots__ = ("custom", "features", "form", "literals", "reporter", "scope")
+
+    def __init__(
+        self,
+        reporter: Reporter,
+        form: Syntax,
+        scope: Scope,
+        literals: Sequence[Identifier] = (),
+        custom: Identifier | None = None,
+    ) -> None:
+        self.reporter = reporter
+        self.features = reporter.dialect.features
+        self.form = form
+        self.scope = scope
+        self.literals: dict[str, list[Identifier]] = {}
+        for literal in literals:
+            self.literals.setdefault(literal.name, []).append(literal)
+        self.custom = custom
+
+    @property
+    def ellipsis(self) -> str:
+        return self.custom.name if self.custom else "..."
+
+    def is_literal(self, identifier: Identifier) -> bool:
+        for literal in self.literals.get(identifier.name, ()):
+            if bound_equal(literal, identifier):
+                return True
+        return False
+
+    def is_ellipsis(self, form: Syntax) -> bool:
+        if type(form) is not Identifier:
+            return False
+        if self.custom is not None:
+            return bound_equal(form, self.custom) and not self.is_literal(form)
+        return form.name == "..." and self.is_reserved(form)
+
+    def is_reserved(self, identifier: Identifier) -> bool:
+        """Does `...` or `_` have its usual meaning here?"""
+        binding = resolve(identifier, self.scope)
+        if type(binding) is PatternVariable:
+            return False
+        if type(binding) is Variable and binding.scope is not None and binding.scope.depth:
+            return False
+        return not self.is_literal(identifier)
