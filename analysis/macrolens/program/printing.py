@@ -1,0 +1,71 @@
+"""From expanded code back to syntax that can be laid out."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens.program.nodes import DOT, FAILED, SPLICE, VECTOR, Form, Node, Reference, spliced
+from macrolens.syntax.objects import EMPTY, Identifier, Syntax, Vector, syntax_list
+
+if TYPE_CHECKING:
+    from macrolens.program.naming import Names
+
+
+def references_in(node: Node) -> list[Reference]:
+    found, stack = [], [node]
+    while stack:
+        part = stack.pop()
+        if type(part) is Form:
+            stack += part.parts[::-1]
+        elif type(part) is list:
+            stack += part[::-1]
+        elif isinstance(part, Reference):
+            found.append(part)
+    return found
+
+
+class Printer:
+    """Identifiers keep their mark and span, so that each can be traced to its origin.
+
+    With `qualify`, a library's private binding prints as `(@@ (library) name)`.
+    """
+
+    def __init__(self, names: Names, qualify: bool) -> None:
+        self._names = names
+        self._qualify = qualify
+
+    def forms(self, nodes: list[Node]) -> list[Syntax]:
+        return [self.syntax(node) for node in spliced(nodes)]
+
+    def syntax(self, node: Node) -> Syntax:
+        if isinstance(node, Reference):
+            return self.reference(node)
+        if type(node) is list:
+            return self._list(node)
+        if type(node) is not Form:
+            assert isinstance(node, Syntax)
+            return node
+        if node.kind == FAILED:
+            return self.syntax(node.parts[0])
+        if node.kind == VECTOR:
+            return Vector(self._list(node.parts), None)
+        if node.kind == SPLICE:
+            return self._list([Identifier("begin", None, None), *node.parts])
+        return self._list(node.parts)
+
+    def reference(self, reference: Reference) -> Syntax:
+        identifier = reference.identifier
+        printed = Identifier(self._names.of(reference), identifier.mark, identifier.span)
+        library = self._names.private_library(reference)
+        if library is None:
+            return printed
+        if not self._qualify:
+            self._names.faithful &= reference.binding is None or reference.binding.scope is None
+            return printed
+        name = syntax_list([Identifier(part, None, None) for part in library])
+        return syntax_list([Identifier("@@", None, None), name, printed])
+
+    def _list(self, parts: list[Node]) -> Syntax:
+        if len(parts) > 1 and parts[-2] is DOT:
+            return syntax_list(self.forms(parts[:-2]), self.syntax(parts[-1]))
+        return syntax_list(self.forms(parts), EMPTY)

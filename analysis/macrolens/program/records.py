@@ -1,0 +1,34 @@
+"""What a record or condition type definition says, whichever syntax it was written in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from macrolens.program.nodes import Binder, Node
+
+
+@dataclass(slots=True)
+class Field:
+    name: str
+    mutable: bool = False
+    accessor: Binder | None = None
+    mutator: Binder | None = None
+
+
+@dataclass(slots=True)
+class RecordType:
+    """`name` is bound to the type's descriptor. `arguments` are the fields that a SRFI 9
+    constructor takes; an R6RS constructor, which has none, follows its protocol."""
+
+    name: Binder
+    constructor: Binder | None = None
+    predicate: Binder | None = None
+    fields: list[Field] = field(default_factory=list)
+    arguments: list[int] | None = None
+    parent: Node | None = None
+    parent_constructor: Node | None = None
+    protocol: Node | None = None
+    uid: str | None = None
+    is_condition: bool = False
