@@ -46,10 +46,12 @@ class Machine:
         self.printed: list[str] = []
         self.handlers: list[Value] = []  # exception handlers, the innermost last
         self.parameters: dict[object, Value] = {}  # what `parameterize` has in force
+        self.descriptors: dict[Value, Value] = {}  # each record type's constructor descriptor
         self.names_made = 0
         # The macro use being transformed: its scope, and its `Step`.
         self.scope: Any = None
         self.step: Any = None
+        self.transformer_of: Any = None  # from a `Macro` to its `Transformer`
         # Objects that outlive a step, by id, each with the module that owns it.
         self.lasting: dict[int, tuple[object, Any]] = {}
         self._wide_calls = 0
@@ -94,13 +96,23 @@ class Machine:
                 result = procedure.body(arguments)
             elif type(procedure) is Primitive:
                 result = self._call_primitive(procedure, arguments)
-            elif isinstance(procedure, Procedure):
-                result = procedure.call(self, arguments)
             else:
-                raise SchemeError("called something that is not a procedure:", procedure)
+                result = self.start(procedure, arguments)
             if type(result) is not tuple:
                 return result
             procedure, arguments = result
+
+    def start(self, procedure: Value, arguments: list[Value]) -> Value:
+        """Begin a tail call, as far as its own errors go, and leave the rest to `apply`."""
+        if type(procedure) is Primitive:
+            return self._call_primitive(procedure, arguments)
+        if type(procedure) is Closure:
+            if not procedure.has_rest or len(arguments) < procedure.required:
+                raise wrong_count(procedure, len(arguments))
+            return procedure, arguments
+        if isinstance(procedure, Procedure):
+            return procedure.call(self, arguments)
+        raise SchemeError("called something that is not a procedure:", procedure)
 
     def _gather_rest(self, closure: Closure, arguments: list[Value]) -> None:
         required = closure.required

@@ -1,0 +1,271 @@
+"""The kinds of procedural transformer, each a thin adapter onto marks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from macrolens.evaluator.errors import SchemeError
+from macrolens.evaluator.procedures import PRIMITIVES, Primitive, Procedure, primitive
+from macrolens.evaluator.syntax_values import to_syntax
+from macrolens.hygiene.resolve import bound_equal, free_equal
+from macrolens.syntax.convert import LocatedSymbol, located, to_datum
+from macrolens.syntax.objects import Identifier, Syntax
+from macrolens.syntax.values import Pair, Value
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from macrolens.evaluator.machine import Machine
+    from macrolens.hygiene.scopes import Scope
+
+    Close = Callable[[Any], Identifier]
+
+
+class Renamed(LocatedSymbol):
+    """A marked identifier, as the symbol that renaming transformers expect it to be."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Renamed and bound_equal(self.identifier, other.identifier)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+
+def as_symbol(identifier: Identifier) -> str:
+    if identifier.mark is None:
+        return located(identifier)
+    symbol = Renamed(identifier.name)
+    symbol.identifier = identifier
+    return symbol
+
+
+def as_identifier(symbol: Any) -> Identifier:
+    """What a symbol or identifier means at the place of the use."""
+    if type(symbol) is Identifier:
+        return symbol
+    if type(symbol) is Renamed:
+        return symbol.identifier
+    if not isinstance(symbol, str):
+        raise SchemeError("expected an identifier, and got", symbol)
+    return Identifier(str.__str__(symbol), None, span_of_symbol(symbol))
+
+
+def span_of_symbol(symbol: str) -> Any:
+    return symbol.identifier.span if isinstance(symbol, LocatedSymbol) else None
+
+
+def close_open(machine: Machine, leaf: Value) -> Identifier:
+    """Give an identifier that a template made the mark of the current step."""
+    if type(leaf) is not Identifier:
+        raise SchemeError(
+            f"its output holds the plain symbol `{leaf}` where an identifier must be; "
+            f"write `#'{leaf}`, or use `datum->syntax`"
+        )
+    mark = leaf.mark
+    if mark is None or mark.step is not None:
+        return leaf
+    return Identifier(leaf.name, machine.step.mark(mark.parent, mark.scope), leaf.span)
+
+
+class Adapter(Procedure):
+    """A procedure, with the way in which its input and output cross over to syntax."""
+
+    __slots__ = ("procedure",)
+    is_hygienic = True
+    accepts_assignment = False
+    accepts_reference = False
+
+    def __init__(self, procedure: Value) -> None:
+        if not isinstance(procedure, Procedure):
+            raise SchemeError("a transformer must be a procedure, and this is", procedure)
+        self.name = "transformer"
+        self.procedure = procedure
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        """`home` is the scope of the macro's definition."""
+        raise NotImplementedError
+
+    def call(self, machine: Machine, arguments: list[Value]) -> Value:
+        return self.procedure, arguments
+
+
+class OnSyntax(Adapter):
+    """R6RS: a procedure from syntax to syntax."""
+
+    __slots__ = ()
+    accepts_reference = True
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        result = machine.apply(self.procedure, [form])
+        if isinstance(result, Procedure):  # Chez gives such a result the compile-time environment
+            result = machine.apply(result, [PRIMITIVES["%lookup"]])
+        return to_syntax(result, lambda leaf: close_open(machine, leaf), machine.budget)
+
+
+class OnAssignmentToo(OnSyntax):
+    __slots__ = ()
+    accepts_assignment = True
+
+
+class Unhygienic(Adapter):
+    """`define-macro`: every name in the output means what it would mean at the use."""
+
+    __slots__ = ()
+    is_hygienic = False
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        datum = to_datum(form, machine.budget).cdr
+        arguments = []
+        while type(datum) is Pair:
+            arguments.append(datum.car)
+            datum = datum.cdr
+        return _finish(machine, machine.apply(self.procedure, arguments), as_identifier)
+
+
+def _renamer(machine: Machine, home: Scope) -> Close:
+    step = machine.step
+
+    def rename(symbol: Value) -> Identifier:
+        plain = as_identifier(symbol)
+        # The symbol was quoted where the transformer was written, which may be a template.
+        return Identifier(plain.name, step.mark(plain.mark or home_mark, home), plain.span)
+
+    home_mark = step.macro.context
+    return rename
+
+
+def _finish(machine: Machine, result: Value, close: Close) -> Syntax:
+    def leaf(value: Value) -> Identifier:
+        return close_open(machine, value) if type(value) is Identifier else close(value)
+
+    return to_syntax(result, leaf, machine.budget)
+
+
+def _over_symbols(machine: Machine, name: str, close: Close) -> Primitive:
+    return Primitive(
+        name, lambda form: to_datum(_finish(machine, form, close), machine.budget, as_symbol)
+    )
+
+
+def _comparison(machine: Machine, close: Close) -> Primitive:
+    def compare(left: Value, right: Value) -> bool:
+        if not isinstance(left, str | Identifier) or not isinstance(right, str | Identifier):
+            return left is right
+        return free_equal(close(left), machine.scope, close(right), machine.scope)
+
+    return Primitive("compare", compare)
+
+
+class ExplicitRenaming(Adapter):
+    __slots__ = ()
+    is_hygienic = False
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        rename = _over_symbols(machine, "rename", _renamer(machine, home))
+        arguments = [to_datum(form, machine.budget, as_symbol), rename]
+        result = machine.apply(self.procedure, [*arguments, _comparison(machine, as_identifier)])
+        return _finish(machine, result, as_identifier)
+
+
+class ImplicitRenaming(Adapter):
+    __slots__ = ()
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        rename = _renamer(machine, home)
+
+        def shield(identifier: Identifier) -> str:
+            symbol = Renamed(identifier.name)
+            symbol.identifier = identifier
+            return symbol
+
+        def close(symbol: Value) -> Identifier:
+            return symbol.identifier if type(symbol) is Renamed else rename(symbol)
+
+        def inject(datum: Value) -> Value:
+            return to_datum(_finish(machine, datum, as_identifier), machine.budget, shield)
+
+        arguments = [to_datum(form, machine.budget, shield), Primitive("inject", inject)]
+        result = machine.apply(self.procedure, [*arguments, _comparison(machine, close)])
+        return _finish(machine, result, close)
+
+
+class CompileTimeValue:
+    __slots__ = ("value",)
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+
+@primitive("make-compile-time-value")
+def make_compile_time_value(value: Value) -> CompileTimeValue:
+    return CompileTimeValue(value)
+
+
+class Environment:
+    """A syntactic environment: how it closes a name, and how the output around it does."""
+
+    __slots__ = ("close", "outside")
+
+    def __init__(self, close: Close, outside: Close) -> None:
+        self.close = close
+        self.outside = outside
+
+
+class SyntacticClosures(Adapter):
+    """`sc-macro-transformer`: the output is in the macro's environment, and gets the use's."""
+
+    __slots__ = ()
+
+    def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
+        given, outside = self._sides(_renamer(machine, home))
+        arguments = [to_datum(form, machine.budget, as_symbol), Environment(given, outside)]
+        return _finish(machine, machine.apply(self.procedure, arguments), outside)
+
+    def _sides(self, rename: Close) -> tuple[Close, Close]:
+        return as_identifier, rename
+
+
+class ReverseSyntacticClosures(SyntacticClosures):
+    __slots__ = ()
+    is_hygienic = False
+
+    def _sides(self, rename: Close) -> tuple[Close, Close]:
+        return rename, as_identifier
+
+
+@primitive("make-syntactic-closure")
+def make_syntactic_closure(machine: Machine, where: Environment, free: Value, form: Value) -> Value:
+    names = []
+    while type(free) is Pair:
+        machine.spend(1)
+        names.append(free.car)
+        free = free.cdr
+    close, outside = where.close, where.outside
+    return _finish(machine, form, lambda name: outside(name) if name in names else close(name))
+
+
+@primitive("close-syntax")
+def close_syntax(machine: Machine, form: Value, where: Environment) -> Value:
+    return _finish(machine, form, where.close)
+
+
+@primitive("identifier=?")
+def identifiers_equal(
+    machine: Machine, here: Environment, left: Value, there: Environment, right: Value
+) -> bool:
+    one = left if type(left) is Identifier else here.close(left)
+    other = right if type(right) is Identifier else there.close(right)
+    return free_equal(one, machine.scope, other, machine.scope)
+
+
+def _register(name: str, adapter: type[Adapter]) -> None:
+    primitive(name)(lambda procedure: adapter(procedure))
+
+
+_register("make-variable-transformer", OnAssignmentToo)
+_register("er-macro-transformer", ExplicitRenaming)
+_register("ir-macro-transformer", ImplicitRenaming)
+_register("sc-macro-transformer", SyntacticClosures)
+_register("rsc-macro-transformer", ReverseSyntacticClosures)
