@@ -1,0 +1,95 @@
+"""From the faults in a file's records to its diagnostics."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Final
+
+from macrolens.results import Diagnostic, Location, Related
+from macrolens.syntax.faults import DEFAULT_SEVERITY, Fault
+from macrolens.syntax.objects import Cons, Syntax, elements
+from macrolens.syntax.source import SourceFile, Span
+
+if TYPE_CHECKING:
+    from macrolens.analysis import Analysis
+    from macrolens.expander.top_level import Unit
+
+_IGNORE: Final = re.compile(r";+[ \t]*macrolens:[ \t]*ignore\[([^\]\r\n]*)\]")
+
+
+def diagnose(analysis: Analysis) -> None:
+    file = analysis.file
+    first_line = Span.between(file, 0, len(re.match(r"[^\r\n]{0,200}", file.text)[0]))  # type: ignore[index]
+    faults = [Fault("bad-config", problem, first_line) for problem in analysis.setup.problems]
+    faults += analysis.reading.faults
+    for unit in [unit for unit in analysis.top.units if unit.summary != ()]:
+        if unit.summary is None:
+            unit.summary = _faults_of(unit)
+        faults += unit.summary
+    if any(fault is _PROVISIONAL for fault in faults):
+        analysis.is_provisional = True
+    ignored = _ignored(analysis) if faults and "macrolens:" in file.text else []
+    seen = set()
+    for fault in sorted((f for f in faults if f.span.file is file), key=_order):
+        severity = (
+            analysis.setup.severity.get(fault.code)
+            or fault.severity
+            or DEFAULT_SEVERITY[fault.code]
+        )
+        start, key = fault.span.start, _order(fault)[:3]
+        is_ignored = any(fault.code in codes and a <= start < b for a, b, codes in ignored)
+        if severity == "off" or is_ignored or key in seen:
+            continue
+        seen.add(key)
+        related = tuple(Related(Location.of(note.span), note.message) for note in fault.notes)
+        analysis.faults.append(fault)
+        analysis.diagnostics.append(
+            Diagnostic(Location.of(fault.span), severity, fault.code, fault.message, related)
+        )
+
+
+_PROVISIONAL: Final = Fault("expansion-limit", "", Span.between(SourceFile("", ""), 0, 0))
+
+
+def _faults_of(unit: Unit) -> tuple[Fault, ...]:
+    records = [*unit.records, *([unit.advice] if unit.advice else [])]
+    faults = [fault for record in records for fault in record.faults]
+    if any(record.is_provisional for record in records):
+        return (_PROVISIONAL, *(fault for fault in faults if fault.code != "expansion-limit"))
+    return tuple(faults)
+
+
+def _order(fault: Fault) -> tuple[int, int, str, str]:
+    return fault.span.start, fault.span.end, fault.code, fault.message
+
+
+def _ignored(analysis: Analysis) -> list[tuple[int, int, set[str]]]:
+    """The stretch of text that each ignore comment covers, with its codes."""
+    text, lines = analysis.file.text, analysis.file.lines
+    found = []
+    for comment in _IGNORE.finditer(text):
+        line, column = lines.position(comment.start())
+        # A comment after code is about that line. One on a line of its own is about the next.
+        while not lines.line(line)[:column].strip() and line + 1 < len(lines.starts):
+            line += 1
+            column = len(lines.line(line).partition(";")[0])
+        start = lines.starts[line]
+        end = start + len(lines.line(line))
+        codes = set(re.split(r"[,\s]+", comment[1].strip()))
+        found.append((start, max(end, _end_of_forms(analysis.reading.forms, start, end)), codes))
+    return found
+
+
+def _end_of_forms(forms: list[Syntax], start: int, end: int) -> int:
+    """Where the last of the forms ends that begin between `start` and `end`."""
+    last, stack = 0, forms[:]
+    while stack:
+        form = stack.pop()
+        span = form.span
+        if span is None or span.end <= start or span.start > end:
+            continue
+        if span.start >= start:
+            last = max(last, span.end)
+        elif type(form) is Cons:
+            stack += elements(form)
+    return last

@@ -1,0 +1,110 @@
+"""Bodies and top levels, which find all of their definitions before they expand any value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens.hygiene.bindings import Binding, Variable
+from macrolens.hygiene.resolve import key_of
+from macrolens.program.nodes import SPLICE, Binder, Form, Node
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from macrolens.expander.expander import Expander
+    from macrolens.hygiene.scopes import Scope
+    from macrolens.syntax.objects import Identifier, Syntax
+
+
+class Deferred:
+    """Work that waits for the end of the scan, and then fills `node`. It may be run again.
+
+    `work` is None for a plain expression. A variable that a transformer may need keeps the
+    `Deferred` of its definition.
+    """
+
+    __slots__ = ("form", "is_meta", "node", "record", "scope", "stage", "step", "work")
+
+    def __init__(
+        self, x: Expander, form: Syntax, scope: Scope, work: Callable[[], Node] | None, body: Body
+    ) -> None:
+        self.form = form
+        self.scope = scope
+        self.work = work
+        self.step = x.step
+        self.stage = x.stage
+        self.record = x.record
+        self.is_meta = body.is_meta
+        self.node = Form(SPLICE, [], form)
+
+
+class Body:
+    """Definitions bind in `scope`. They print in `home`, which differs inside a Chez `module`."""
+
+    __slots__ = (
+        "deferred",
+        "first_expression",
+        "home",
+        "is_meta",
+        "is_top",
+        "last_definition",
+        "local_exports",
+        "may_redefine",
+        "scope",
+        "spare",
+    )
+
+    def __init__(self, scope: Scope, may_redefine: bool, is_top: bool = False) -> None:
+        self.scope = self.home = scope
+        self.may_redefine = may_redefine
+        self.is_top = is_top
+        self.is_meta = False  # its definitions are for transformers
+        self.deferred: list[Deferred] = []
+        self.first_expression: Syntax | None = None
+        self.last_definition: Syntax | None = None  # None again once an expression follows
+        # In a Chez `module`, the inner and outer names of its exports.
+        self.local_exports: list[tuple[Identifier, Identifier]] | None = None
+        # Variables of forms that were edited. Reusing one spares the forms that refer to it.
+        self.spare: dict[object, Variable] | None = None
+
+    def inner(self, scope: Scope) -> Body:
+        """A body whose forms count among this one's, and whose definitions bind in `scope`."""
+        body = Body(scope, self.may_redefine, self.is_top)
+        body.home, body.deferred, body.is_meta = self.home, self.deferred, self.is_meta
+        body.spare = self.spare if scope is self.scope else None
+        return body
+
+    def defer(
+        self, x: Expander, form: Syntax, scope: Scope, work: Callable[[], Node], *defined: Binder
+    ) -> Node:
+        deferred = Deferred(x, form, scope, work, self)
+        self.deferred.append(deferred)
+        for binder in defined if self.is_top or self.is_meta else ():
+            assert type(binder.binding) is Variable
+            binder.binding.definition = deferred
+        return deferred.node
+
+    def define_variable(self, x: Expander, identifier: Identifier) -> Binder:
+        variable = self._earlier(x, identifier)
+        if type(variable) is not Variable:
+            variable = self.spare.pop(key_of(identifier), None) if self.spare else None
+            variable = variable or Variable(identifier.name, identifier, self.home, x.stage)
+            variable.identifier, variable.stage, variable.implicit = identifier, x.stage, False
+            variable.definition = None
+        variable.value = None
+        self.scope.bind(key_of(identifier), variable)
+        return x.binder(identifier, variable, self.scope)
+
+    def define_keyword(self, x: Expander, identifier: Identifier, binding: Binding) -> None:
+        self._earlier(x, identifier)
+        self.scope.bind(key_of(identifier), binding)
+        x.binder(identifier, binding, self.scope)
+
+    def _earlier(self, x: Expander, identifier: Identifier) -> Binding | None:
+        earlier = self.scope.own(key_of(identifier))
+        if earlier is None or earlier.scope is not self.home:
+            return None
+        if not self.may_redefine:
+            where = "at this top level" if self.is_top else "in this body"
+            x.duplicate(identifier, earlier, f"is defined twice {where}")
+        return earlier

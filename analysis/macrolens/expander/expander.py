@@ -1,0 +1,460 @@
+"""The expander's loop: expressions, bodies and macro steps.
+
+Native forms get the expander as `x`. One that finds a fault reports it and raises `Abandon`; the
+form then stays as it was written, and the code around it is still expanded.
+"""
+
+from __future__ import annotations
+
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Final
+
+from macrolens.dialects import dialects_defining
+from macrolens.dialects.dialect import Feature
+from macrolens.expander import unknown
+from macrolens.expander.bodies import Body, Deferred
+from macrolens.expander.record import Record
+from macrolens.expander.reporting import Reporting
+from macrolens.expander.specials import SPECIALS, Special
+from macrolens.expander.steps import Abandon, Macro, Step, Transformer
+from macrolens.hygiene.bindings import Auxiliary, Binding, PatternVariable, Unknown, Variable
+from macrolens.hygiene.resolve import key_of, resolve
+from macrolens.hygiene.scopes import Scope
+from macrolens.limits import LimitExceeded
+from macrolens.program.nodes import CALL, FAILED, Binder, Form, Node, Reference
+from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, Vector, tail_of
+from macrolens.syntax.places import replacement
+from macrolens.syntax.values import Pair
+from macrolens.syntax.writer import show
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from macrolens.expander.session import Session
+
+_STOPS: Final = (Abandon, LimitExceeded, RecursionError)
+_FIRST_AUDIT: Final = 64
+_LARGE_STEP: Final = 4096
+
+
+class Expander(Reporting):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session.dialect, session.budget)
+        self.session = session
+        self.stage = 0
+        self.is_evaluating = False  # the code is for the evaluator, and will not be printed
+        self.is_lazy = False  # transformers wait until they are used
+        self.fluids: dict[Binding | None, Binding] = {}
+        self.forms_left = 0
+
+    @contextmanager
+    def aside(self) -> Iterator[Record]:
+        """Do work for a library or a transformer, which is no part of the form at hand."""
+        budget = self.budget
+        state = dict(vars(self))
+        funds = budget.limits, budget.steps, budget.output, budget.fuel, budget.allocation
+        budget.limits = self.session.limits
+        self.begin(Record(), None)
+        self.fluids, self.is_quick, self.overdrafts = {}, False, 0
+        try:
+            yield self.record
+        finally:
+            for name, value in state.items():
+                setattr(self, name, value)
+            budget.limits, budget.steps, budget.output, budget.fuel, budget.allocation = funds
+
+    def begin(self, record: Record, form: Syntax | None) -> None:
+        """Start on a top-level form."""
+        self.record, self.anchor = record, form and form.span
+        self.step, self.stage = None, 0
+        self.complaints, self.misreadings = [], []
+        self.forms_left = self.budget.limits.output // 3
+        self.refill()
+
+    # Expressions.
+
+    def expression(self, form: Any, scope: Scope) -> Node:
+        outer = self.step
+        try:
+            while True:
+                kind = type(form)
+                if kind is Cons:
+                    self.forms_left = left = self.forms_left - 1
+                    if not left & 255 or left < 0:
+                        self._poll()
+                    head = form.car
+                    if type(head) is Identifier:
+                        binding = resolve(head, scope)
+                    else:
+                        head, binding = self.session.compound_head(form, scope)
+                    if self.fluids:
+                        binding = self.fluids.get(binding, binding)
+                    if type(binding) is Special and binding.expression is not None:
+                        keyword = Reference(head, binding, scope, self.step)
+                        node = binding.expression(self, form, scope, keyword)
+                    elif type(binding) is Macro:
+                        form = self.take_step(binding, head, form, scope)
+                        continue
+                    else:
+                        node = self._call(form, head, binding, scope)
+                elif kind is Identifier:
+                    binding = resolve(form, scope)
+                    if self.fluids:
+                        binding = self.fluids.get(binding, binding)
+                    if type(binding) is Macro and self.transformer_of(binding).accepts_reference:
+                        form = self.take_step(binding, form, form, scope)
+                        continue
+                    node = self.variable(form, binding, scope)
+                else:
+                    node = self._literal(form)
+                break
+        except _STOPS as stop:
+            node = self._stopped(form, stop)
+        if self.step is not outer:
+            self._conclude(outer, node)
+        return node
+
+    def expressions(self, forms: Any, scope: Scope, parts: list[Node]) -> list[Node]:
+        """Expand each element of a list, and add it to `parts`."""
+        while type(forms) is Cons:
+            parts.append(self.expression(forms.car, scope))
+            forms = forms.cdr
+        return parts
+
+    def _conclude(self, outer: Step | None, node: Node) -> None:
+        step, self.step = self.step, outer
+        while step is not outer and step is not None:
+            step.result, step = node, step.parent
+
+    def _stopped(self, form: Syntax, stop: BaseException) -> Node:
+        if type(stop) is not Abandon:
+            self.overdrawn(form, stop)
+        return Form(FAILED, [form], form)
+
+    def _poll(self) -> None:
+        if self.forms_left < 0:
+            limit = self.budget.limits.output // 3
+            raise LimitExceeded(f"grew past the limit of {limit:,} forms in one top-level form")
+        if self.budget.cancelled():
+            self.budget.check()
+
+    def _literal(self, form: Any) -> Node:
+        if type(form) is Constant:
+            if type(form.value) is Pair:
+                self.malformed(form, "this list contains itself, which only quoted data may")
+        elif type(form) is Vector:
+            self.require(Feature.UNQUOTED_VECTORS, form)
+        elif form.length == 0 and Feature.EMPTY_COMBINATION not in self.features:
+            message = "`()` is not an expression; the empty list is written `'()`"
+            self.fail("bad-form", message, form, (), replacement("Quote it", form, "'()"))
+        return form
+
+    def variable(self, identifier: Identifier, binding: Binding | None, scope: Scope) -> Reference:
+        reference = Reference(identifier, binding, scope, self.step)
+        self.record.references.append(reference)
+        if type(binding) is Variable:
+            if binding.stage != self.stage:
+                self.session.evaluation.check_phase(reference, binding)
+        elif isinstance(binding, (Macro, Special, Auxiliary, PatternVariable)):
+            self._not_a_value(identifier, binding, scope)
+        return reference
+
+    def _not_a_value(self, identifier: Identifier, binding: Binding, scope: Scope) -> None:
+        name = identifier.name
+        if type(binding) is PatternVariable:
+            repeated = f"({name}{' ...' * binding.depth})" if binding.depth else name
+            self.fail(
+                "pattern-variable-outside-template",
+                f"`{name}` is a pattern variable, which has a value only in a template; "
+                f"write `#'{repeated}`",
+                identifier,
+                [(binding.identifier, f"`{name}` is bound here")],
+                replacement(f"Write `#'{repeated}`", identifier, f"#'{repeated}"),
+            )
+        if type(binding) is Special and binding.is_procedure:
+            return
+        # An implementation's keyword may be no keyword where this file is meant to run.
+        if binding.scope is None and unknown.is_declared(identifier, scope):
+            return
+        if type(binding) is Auxiliary:
+            if unknown.may_be_macro(identifier, scope):
+                return
+            self.fail("bad-form", f"`{name}` has a meaning only inside other forms", identifier)
+        self.macro_as_value(identifier, binding)
+
+    def macro_as_value(self, identifier: Identifier, binding: Binding) -> None:
+        name = identifier.name
+        self.fail(
+            "macro-as-value",
+            f"`{name}` is {'a macro' if binding.scope else 'syntax'}, so it has no value and must "
+            "stand at the head of a form; to pass it on, wrap a use of it in a `lambda`",
+            identifier,
+            [(binding.identifier, f"`{name}` is defined here")],
+        )
+
+    def _call(self, form: Cons, head: Any, binding: Binding | None, scope: Scope) -> Node:
+        if type(form.car) is not Identifier and type(binding) is not Unknown:
+            operator = self.expression(form.car, scope)
+        elif binding is None:
+            return self._call_of_unbound(form, head, scope)
+        elif type(binding) is Special:
+            return self._misplaced_definition(form, head, binding, scope)
+        elif type(binding) is Unknown:
+            self.give_up(form)
+        else:
+            operator = self.variable(head, binding, scope)
+        return self._operands(form, operator, scope)
+
+    def _operands(self, form: Cons, operator: Node, scope: Scope) -> Node:
+        if form.length < 0:
+            message = f"the call `{show(form, 40)}` ends in a dotted tail; use `apply`"
+            self.malformed(form, message, tail_of(form))
+        return Form(CALL, self.expressions(form.cdr, scope, [operator]), form)
+
+    def _call_of_unbound(self, form: Cons, head: Identifier, scope: Scope) -> Node:
+        operator = self.variable(head, None, scope)
+        if unknown.may_be_macro(head, scope):
+            self.give_up(form)
+        if (others := dialects_defining(head.name)) and not unknown.is_declared(head, scope):
+            if self.dialect.lenient or self.dialect.name in others:
+                self.give_up(form, f"`{head.name}` is not imported here")
+            self.not_in_dialect(f"`{head.name}`", others, head)
+            raise Abandon
+        faults, complaints = len(self.record.faults), len(self.complaints)
+        misread, step = len(self.misreadings), self.step
+        try:
+            node = self._operands(form, operator, scope)
+        except Abandon:
+            node = Form(FAILED, [form], form)
+        if step in self.misreadings[misread:] and not unknown.is_declared(head, scope):
+            del (
+                self.record.faults[faults:],
+                self.complaints[complaints:],
+                self.misreadings[misread:],
+            )
+            self.give_up(
+                form,
+                f"`{head.name}` is not defined here, and this does not read as a call; "
+                "if it is a macro, import or define it first",
+            )
+        return node
+
+    def _misplaced_definition(
+        self, form: Cons, head: Identifier, special: Special, scope: Scope
+    ) -> Node:
+        if special.definition is None:
+            self.malformed(form, f"`{head.name}` belongs in a macro definition")
+        if Feature.EXPRESSION_DEFINITIONS not in self.features:
+            self.malformed(
+                form,
+                f"`{show(form, 40)}` is a definition, and stands where an expression must be; "
+                "a body, such as that of `(let () ...)`, can hold one",
+            )
+        body = Body(Scope(scope), may_redefine=True)
+        node = self.scan(form, body.scope, body)
+        self.finish(body.deferred)
+        return node
+
+    # Macro steps.
+
+    def transformer_of(self, macro: Macro) -> Transformer:
+        return macro.transformer or self.session.complete(macro)
+
+    def take_step(self, macro: Macro, keyword: Identifier, form: Syntax, scope: Scope) -> Syntax:
+        """Rewrite a form once. The step stays current until the caller concludes it."""
+        parent, budget, record = self.step, self.budget, self.record
+        if parent is None:
+            self.refill()
+        elif parent.use.is_stopped:
+            raise Abandon
+        record.references.append(Reference(keyword, macro, scope, parent))
+        transformer = macro.transformer or self.session.complete(macro)
+        self.step = step = Step(macro, form, scope, parent)
+        record.steps.append(step)
+        budget.steps = left = budget.steps - 1
+        if not left & 63 or left < 0:
+            budget.check()
+        room = budget.output
+        step.output = output = transformer.transform(self, step)
+        depth = step.depth
+        is_due = depth >= _FIRST_AUDIT or room - budget.output > _LARGE_STEP
+        if is_due and (not depth & (depth - 1) or 8 < depth < _FIRST_AUDIT):
+            self.audit(step)
+        return output
+
+    # Bodies.
+
+    def body(self, forms: Any, scope: Scope, owner: Cons, parts: list[Node]) -> list[Node]:
+        """Expand the body of `owner`, and add its forms to `parts`."""
+        if forms.length < 1:
+            name = show(owner.car, 30)
+            if forms.length < 0:
+                self.malformed(owner, f"this `{name}` ends in a dotted tail", tail_of(forms))
+            self.malformed(owner, f"this `{name}` has no body: it needs at least one expression")
+        scope = Scope(scope)
+        body = Body(scope, Feature.BODY_REDEFINITION in self.features)
+        while type(forms) is Cons:
+            parts.append(self.scan(forms.car, scope, body))
+            forms = forms.cdr
+        self.finish(body.deferred)
+        if body.first_expression is None or body.last_definition is not None:
+            self._no_final_expression(body, owner)
+        return parts
+
+    def _no_final_expression(self, body: Body, owner: Cons) -> None:
+        if Feature.DEFINITION_ENDS_BODY in self.features or body.scope.own(unknown.SOME_NAMES):
+            return
+        last = body.last_definition
+        ending = "ends with a definition" if last is not None else "is empty"
+        message = (
+            f"the body of this `{show(owner.car, 30)}` {ending}; it must end with an expression"
+        )
+        is_written = last is not None and last.span is not None and not last.span.in_template
+        self.report("bad-form", message, last if is_written else owner)
+
+    def scan(self, form: Any, scope: Scope, body: Body) -> Node:
+        """Expand a form of a body just far enough to tell whether it defines anything."""
+        outer, original = self.step, form
+        try:
+            while True:
+                head = form.car if type(form) is Cons else form
+                if type(head) is Identifier:
+                    binding = resolve(head, scope)
+                elif head is form:
+                    binding = None
+                else:
+                    head, binding = self.session.compound_head(form, scope)
+                if self.fluids:
+                    binding = self.fluids.get(binding, binding)
+                if type(binding) is Macro and (
+                    head is not form or self.transformer_of(binding).accepts_reference
+                ):
+                    form = self.take_step(binding, head, form, scope)
+                elif type(binding) is Special and binding.definition and head is not form:
+                    keyword = Reference(head, binding, scope, self.step)
+                    self.forms_left -= 1
+                    self._poll()
+                    node = binding.definition(self, form, scope, keyword, body)
+                    break
+                else:
+                    if type(binding) is Unknown and head is not form:
+                        unknown.may_define_anything(body.scope)
+                    node = self.defer_expression(form, scope, body)
+                    break
+        except _STOPS as stop:
+            node = self._stopped(form, stop)
+            unknown.may_define_its_names(original, body.scope)
+            if self.complaints and self.complaints[-1][0] == "not-expanded":
+                unknown.may_define_anything(body.scope)
+        if self.step is not outer:
+            self._conclude(outer, node)
+        return node
+
+    def scan_all(self, forms: Any, scope: Scope, body: Body, parts: list[Node]) -> list[Node]:
+        while type(forms) is Cons:
+            parts.append(self.scan(forms.car, scope, body))
+            forms = forms.cdr
+        return parts
+
+    def defer_expression(self, form: Syntax, scope: Scope, body: Body) -> Node:
+        deferred = Deferred(self, form, scope, None, body)
+        body.deferred.append(deferred)
+        body.last_definition = None
+        if body.first_expression is None:
+            body.first_expression = form
+        return deferred.node
+
+    def note_definition(self, form: Syntax, body: Body) -> None:
+        body.last_definition = form
+        earlier = body.first_expression
+        if earlier is None or body.is_top or Feature.MIXED_BODIES in self.features:
+            return
+        head = earlier.car if type(earlier) is Cons else None
+        binding = resolve(head, body.scope) if type(head) is Identifier else True
+        if binding is None or type(binding) is Unknown:
+            return  # that form may be a definition itself
+        body.first_expression = None
+        self.report(
+            "bad-form",
+            f"a definition cannot follow an expression in a body in {self.dialect.name}",
+            form,
+            [(earlier, "the definitions of this body end here")],
+        )
+
+    def finish(self, deferred: list[Deferred]) -> None:
+        outer, stage = self.step, self.stage
+        for item in deferred:
+            item.node.parts = [self.resume(item)]
+        self.step, self.stage = outer, stage
+
+    def resume(self, item: Deferred) -> Node:
+        self.step, self.stage = item.step, item.stage
+        if item.step is not None and item.step.use.is_stopped:
+            return Form(FAILED, [item.form], item.form)
+        if item.step is not None and self.budget.steps < 0:
+            self.refill()  # another use has spent it
+        if item.work is None:
+            return self.expression(item.form, item.scope)
+        try:
+            return item.work()
+        except _STOPS as stop:
+            return self._stopped(item.form, stop)
+
+    # Binding.
+
+    def binder(self, identifier: Identifier, binding: Binding, scope: Scope) -> Binder:
+        binder = Binder(identifier, binding, scope, self.step)
+        self.record.references.append(binder)
+        return binder
+
+    def bind(self, identifier: Any, scope: Scope, owner: Cons) -> Binder:
+        """Bind a variable of `owner` in the new scope that it makes."""
+        if type(identifier) is not Identifier:
+            found, keyword = show(identifier, 40), show(owner.car, 30)
+            self.malformed(
+                owner, f"`{keyword}` can only bind a name, and `{found}` is not one", identifier
+            )
+        key = identifier.name if identifier.mark is None else key_of(identifier)
+        if key in scope.names:
+            self.duplicate(
+                identifier, scope.names[key], f"is bound twice by this `{show(owner.car, 30)}`"
+            )
+        variable = Variable(identifier.name, identifier, scope, self.stage)
+        scope.bind(key, variable)
+        return self.binder(identifier, variable, scope)
+
+    def duplicate(self, identifier: Identifier, earlier: Binding, complaint: str) -> None:
+        message, first = f"`{identifier.name}` {complaint}", earlier.identifier
+        if first is not None and first.span is identifier.span and identifier.mark is not None:
+            message += ": copies of a name that one step introduces are all the same name"
+        notes = [(first, f"`{identifier.name}` is first bound here")]
+        self.report("duplicate-binding", message, identifier, notes)
+
+    def auxiliary(self, form: Syntax, scope: Scope, name: str) -> Reference | None:
+        """The form as a reference to the auxiliary keyword `name`, if that is what it is."""
+        if type(form) is not Identifier:
+            return None
+        binding = resolve(form, scope)
+        if type(binding) is Auxiliary:
+            return Reference(form, binding, scope, self.step) if binding.name == name else None
+        is_loose = (
+            binding is None
+            or type(binding) is Unknown
+            or (self.dialect.literals_by_spelling and not (binding.scope and binding.scope.depth))
+        )
+        if is_loose and form.name == name:
+            return Reference(form, self.session.builtins.auxiliary(name), scope, self.step)
+        return None
+
+    def is_assignment(self, form: Cons, scope: Scope) -> bool:
+        return type(form.car) is Identifier and resolve(form.car, scope) is SPECIALS["set!"]
+
+    def is_in_open_file(self, scope: Scope) -> bool:
+        """Are the faults of code in this scope shown to the user?"""
+        top = self.session.top
+        return not top.is_lazy and scope.module in top.modules
+
+    def standard(self, name: str, scope: Scope) -> Reference:
+        """A reference to a standard keyword that the expander adds."""
+        binding = self.session.builtins.standard(name)
+        return Reference(Identifier(name, None, None), binding, scope, self.step)

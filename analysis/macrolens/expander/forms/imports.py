@@ -1,0 +1,316 @@
+"""Imports and exports, in the styles of R6RS, R7RS, Chez, Chicken and Guile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Final
+
+from macrolens.expander import unknown
+from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
+from macrolens.expander.libraries import Library, show_name
+from macrolens.expander.specials import definition_form, expression_form
+from macrolens.expander.steps import Macro
+from macrolens.hygiene.bindings import Binding, Entry, Predefined, Unknown
+from macrolens.hygiene.resolve import key_of, resolve
+from macrolens.program.nodes import KEPT, SPLICE, Form, Node, Reference
+from macrolens.syntax.objects import Cons, Constant, Identifier, Mark, Syntax, elements, head_name
+from macrolens.syntax.wording import listing
+from macrolens.syntax.writer import show
+
+if TYPE_CHECKING:
+    from macrolens.dialects.dialect import LibraryName
+    from macrolens.expander.bodies import Body
+    from macrolens.expander.expander import Expander
+    from macrolens.hygiene.scopes import Module, Scope
+
+_FILTERS: Final = (
+    "only",
+    "except",
+    "prefix",
+    "rename",
+    "add-prefix",
+    "drop-prefix",
+    "alias",
+    "for",
+    "library",
+)
+_MOST_FOLDERS_SHOWN: Final = 4
+
+
+class LocalModule(Binding):
+    """A Chez `module`, which is named by an identifier and exports identifiers."""
+
+    __slots__ = ("exports",)
+    exports: list[tuple[Identifier, Binding]]
+
+
+@dataclass(slots=True)
+class ImportSet:
+    """`is_open` if a library is missing, so that any other name may come from it too."""
+
+    names: dict[str, Binding] = field(default_factory=dict)
+    is_open: bool = False
+    mark: Mark | None = None
+    is_local: bool = False
+    marked: list[tuple[Identifier, Binding]] = field(default_factory=list)
+
+    def get(self, name: str) -> Binding:
+        # A library that lacks the name may define it in a way that we do not see.
+        return self.names.get(name) or (Unknown(name) if self.is_open else Predefined(name, name))
+
+    def only(self, pairs: list[tuple[str, str]]) -> ImportSet:
+        return ImportSet(
+            {new: self.get(old) for old, new in pairs}, False, self.mark, self.is_local
+        )
+
+    def changed(self, names: dict[str, Binding]) -> ImportSet:
+        return ImportSet(names, self.is_open, self.mark, self.is_local)
+
+    def without(self, hidden: set[str]) -> ImportSet:
+        return self.changed({key: b for key, b in self.names.items() if key not in hidden})
+
+    def prefixed(self, prefix: str) -> ImportSet:
+        return self.changed({prefix + key: binding for key, binding in self.names.items()})
+
+
+def library_name(form: Syntax) -> LibraryName | None:
+    if type(form) is Identifier:
+        return tuple(form.name.split(".")) if form.name.strip(".") else None
+    parts = elements(form)
+    if parts and parts[-1].length >= 0:
+        parts.pop()  # a version
+    if (
+        form.length < 1
+        or not parts
+        or any(type(part) not in (Identifier, Constant) for part in parts)
+    ):
+        return None
+    return tuple(part.name if type(part) is Identifier else show(part) for part in parts)
+
+
+def find_library(x: Expander, name: LibraryName) -> Library | None:
+    in_file = x.session.top.module.find(("library", name))
+    library: Library | None = (
+        in_file.content if type(in_file) is Entry else x.session.libraries.find(name)
+    )
+    return library if library is None or library.failure is None else None
+
+
+def whole_library(x: Expander, form: Cons, reference: Syntax) -> ImportSet:
+    name = library_name(reference)
+    if name is None:
+        x.malformed(form, f"`{show(reference, 40)}` is not the name of a library", reference)
+    library = find_library(x, name)
+    if library is None:
+        _report_missing(x, name, reference)
+        return ImportSet(is_open=True)
+    if library.cycle and not x.dialect.cyclic_imports:
+        chain = " → ".join(f"`{show_name(each)}`" for each in (*library.cycle, library.cycle[0]))
+        x.report("import-cycle", f"libraries import one another in a circle: {chain}", reference)
+    if library.is_loading:
+        return ImportSet(library.exports_so_far(), is_open=not x.dialect.cyclic_imports)
+    return ImportSet(library.exports)
+
+
+def _report_missing(x: Expander, name: LibraryName, reference: Syntax) -> None:
+    setup, library = x.session.sources.setup, x.session.libraries.find(name)
+    folders = [*setup.search_path, *setup.installed_path]
+    if len(folders) > _MOST_FOLDERS_SHOWN + 1:
+        folders[_MOST_FOLDERS_SHOWN:] = [f"{len(folders) - _MOST_FOLDERS_SHOWN} more folders"]
+    cause = library.failure if library else f"it is not in {listing(folders, 'or') or 'any folder'}"
+    x.report(
+        "library-not-found",
+        f"`{show_name(name)}` was not found, so the forms that may use it are not checked: {cause}. "
+        "Add its folder with `-L`, or to `library-path` in macrolens.toml",
+        reference,
+    )
+    x.complaints.pop()
+
+
+def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
+    if type(spec) is Identifier and type(module := resolve(spec, scope)) is LocalModule:
+        x.record.references.append(Reference(spec, module, scope, x.step))
+        own = module.identifier and module.identifier.mark
+        names = {i.name: binding for i, binding in module.exports if _same_mark(i.mark, own)}
+        marked = [(i, binding) for i, binding in module.exports if not _same_mark(i.mark, own)]
+        return ImportSet(names, False, spec.mark, True, marked)
+    kind = head_name(spec)
+    if kind not in _FILTERS or spec.length < 2 or not _is_import_set(x, spec.cdr.car, scope):
+        found = whole_library(x, form, spec)
+        last = [part for part in (elements(spec) or [spec]) if type(part) is Identifier][-1:]
+        found.mark = last[0].mark if last else None
+        return found
+    inner, arguments = import_set(x, form, spec.cdr.car, scope), elements(spec.cdr.cdr)
+    if kind in ("for", "library"):
+        return inner
+    if kind in ("rename", "alias"):
+        pairs = [_renaming(x, form, argument) for argument in arguments]
+        kept = inner.without({old for old, _ in pairs} if kind == "rename" else set())
+        return kept.changed(kept.names | inner.only(pairs).names)
+    names = [_spelling(x, form, argument) for argument in arguments]
+    if kind == "only":
+        return inner.only([(each, each) for each in names])
+    if kind == "except":
+        return inner.without(set(names))
+    if len(names) != 1:
+        x.malformed(form, f"write `({kind} library prefix)`", spec)
+    if kind == "drop-prefix":
+        return inner.changed({key.removeprefix(names[0]): b for key, b in inner.names.items()})
+    return inner.prefixed(names[0])
+
+
+def _same_mark(one: Mark | None, other: Mark | None) -> bool:
+    return (one and id(one.keys)) == (other and id(other.keys))
+
+
+def _is_import_set(x: Expander, form: Syntax, scope: Scope) -> bool:
+    """Tells `(only (base) car)` from a library that is called `(only one)`."""
+    return (
+        type(form) is Cons
+        or (type(form) is Identifier and not x.dialect.portable)
+        or x.dialect.lenient
+    )
+
+
+def _spelling(x: Expander, form: Cons, part: Syntax) -> str:
+    # Chicken reads the usual prefix `srfi:` as a keyword.
+    return (
+        show(part).removeprefix("#:").strip('"') + ":" * show(part).startswith("#:")
+        if type(part) is Constant
+        else name(x, form, part).name
+    )
+
+
+def _renaming(x: Expander, form: Cons, pair: Any) -> tuple[str, str]:
+    if pair.length != 2:
+        x.malformed(form, f"a renaming is `(old new)`, not `{show(pair, 40)}`", pair)
+    return name(x, form, pair.car).name, name(x, form, pair.cdr.car).name
+
+
+def bind_imports(imported: ImportSet, body: Body) -> None:
+    scope = body.scope
+    mark = imported.mark if imported.is_local or not body.is_top else None
+    for spelling, binding in imported.names.items():
+        key = spelling if mark is None else key_of(Identifier(spelling, mark, None))
+        own = scope.names.get(key)
+        # A module's own definition goes before an import, whichever comes first.
+        if (
+            own is None
+            or own.scope is not scope
+            or imported.is_local
+            or not scope.module.library_name
+        ):
+            scope.bind(key, binding)
+        else:
+            scope.own(key)
+    for identifier, binding in imported.marked:
+        scope.bind(key_of(identifier), binding)
+    if imported.is_open:
+        unknown.may_define_anything(scope)
+
+
+@definition_form("import")
+def import_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
+    kept = []
+    for spec in operands(x, form, 0, MANY, "library ..."):
+        imported = import_set(x, form, spec, scope)
+        bind_imports(imported, body)
+        if keyword.identifier.name == "reexport":
+            for spelling, binding in imported.names.items():
+                export(scope.module, spelling, binding)
+        # A local module is flattened away in the output, and its imports with it.
+        kept += [] if imported.is_local else [spec]
+    return Form(KEPT, [form.car, *kept], form) if kept else Form(SPLICE, [], form)
+
+
+def export(module: Module, external: str, what: Identifier | Binding) -> None:
+    module.bind(("export", external), Entry(what))
+
+
+def export_pairs(x: Expander, form: Cons, spec: Any) -> list[tuple[Identifier, Identifier]]:
+    """The inner and the outer names in one item of an export list."""
+    if type(spec) is not Cons:
+        return [(name(x, form, spec),) * 2]
+    if type(spec.cdr) is Identifier:
+        return [(name(x, form, spec.car), spec.cdr)]
+    parts = proper_list(x, form, spec, "a name")
+    if head_name(spec) != "rename":
+        return [(name(x, form, parts[0]),) * 2]  # a macro, with what its expansions need
+    pairs = [spec.cdr] if len(parts) == 3 and type(parts[1]) is Identifier else parts[1:]
+    for pair in pairs:
+        _renaming(x, form, pair)
+    return [(pair.car, pair.cdr.car) for pair in pairs]
+
+
+def export_all_of(x: Expander, form: Cons, specs: list[Any], scope: Scope, body: Body) -> Node:
+    """Export each item. The node holds the items again, less those that export a macro."""
+    exported: list[tuple[Identifier, Identifier, Syntax]] = []
+    for spec in specs:
+        if head_name(spec) == "import":
+            for each in elements(spec.cdr):
+                for spelling, binding in import_set(x, form, each, scope).names.items():
+                    export(scope.module, spelling, binding)
+            continue
+        for inner, outer in export_pairs(x, form, spec):
+            if body.local_exports is None:
+                export(scope.module, outer.name, inner)
+            else:
+                body.local_exports.append((inner, outer))
+            exported.append((inner, outer, spec))
+
+    def work() -> Node:
+        parts: list[Node] = []
+        for inner, outer, spec in exported:
+            binding = resolve(inner, scope)
+            x.record.references.append(Reference(inner, binding, scope, x.step))
+            if not (
+                type(binding) is Macro and binding.scope and binding.scope.module is scope.module
+            ):
+                is_r6rs_renaming = (
+                    inner is not outer and spec.length > 0 and type(spec.cdr.car) is Cons
+                )
+                parts.append([spec.car, [inner, outer]] if is_r6rs_renaming else spec)
+        return Form(SPLICE, parts + [spec for spec in specs if head_name(spec) == "import"], form)
+
+    return body.defer(x, form, scope, work)
+
+
+@definition_form("export", "re-export")
+def export_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
+    items = export_all_of(x, form, operands(x, form, 0, MANY, "name ..."), scope, body)
+    return (
+        Form(KEPT, [form.car, items], form)
+        if body.local_exports is None
+        else Form(SPLICE, [], form)
+    )
+
+
+def module_reference(x: Expander, form: Any, scope: Scope) -> tuple[Any, Binding | None]:
+    """The name and the meaning of Guile's `(@ (module) name)` or `(@@ (module) name)`."""
+    keyword = resolve(form.car, scope)
+    is_standard = keyword is not None and keyword.scope is None and form.length == 3
+    name = library_name(form.cdr.car) if is_standard else None
+    if name is None or type(form.cdr.cdr.car) is not Identifier:
+        return form, None
+    identifier, is_private = form.cdr.cdr.car, form.car.name == "@@"
+    library = None if name == scope.module.library_name else find_library(x, name)
+    module = library.module if library else scope.module
+    if library is None and name != scope.module.library_name:
+        return identifier, Unknown(identifier.name)
+    if library is None or (module is not None and (is_private or library.is_loading)):
+        assert module is not None
+        binding = module.find(identifier.name)
+    else:
+        binding = library.exports.get(identifier.name)
+    return identifier, binding or Predefined(identifier.name, identifier.name)
+
+
+@expression_form("@", "@@")
+def qualified(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
+    parts = operands(x, form, 2, 3, "(module) name")
+    identifier, binding = module_reference(x, form, scope)
+    if binding is None:
+        return Form(KEPT, [keyword, *parts], form)
+    if type(binding) is Macro and x.transformer_of(binding).accepts_reference:
+        return x.expression(x.take_step(binding, identifier, identifier, scope), scope)
+    return Form("module-reference", [keyword, *parts], form, x.variable(identifier, binding, scope))

@@ -1,0 +1,44 @@
+"""What the expander did to one top-level form. Checks and queries read nothing else."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from macrolens.expander.steps import Macro, Step
+    from macrolens.hygiene.scopes import Module, Reads
+    from macrolens.program.nodes import Reference
+    from macrolens.rules.rule import RuleSet
+    from macrolens.rules.template import Template
+    from macrolens.syntax.faults import Fault
+    from macrolens.syntax.source import Span
+
+
+class Record:
+    """Each list is in the order of expansion, and takes in what macros generated too."""
+
+    __slots__ = (
+        "faults",
+        "given_up",
+        "is_provisional",
+        "macros",
+        "reads",
+        "references",
+        "rule_sets",
+        "steps",
+        "templates",
+        "was_evaluated",
+    )
+
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        # Uses and binders of variables, macros and pattern variables, and unbound names.
+        self.references: list[Reference] = []
+        self.macros: list[Macro] = []
+        self.rule_sets: list[RuleSet] = []
+        self.templates: list[Template] = []
+        self.faults: list[Fault] = []
+        self.given_up: list[Span] = []  # the forms that were not expanded
+        self.reads: list[tuple[Module, Reads]] = []
+        self.is_provisional = False  # cut short by the quick limits
+        self.was_evaluated = False  # a transformer used a variable that the form defines

@@ -1,0 +1,66 @@
+"""The primitives through which a transformer asks the expander what a name is bound to."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens.evaluator.errors import SchemeError, Unsupported
+from macrolens.evaluator.procedures import MultipleValues, primitive
+from macrolens.expander.steps import Macro
+from macrolens.expander.transformers import BoundValue, Procedural, Unusable
+from macrolens.hygiene.bindings import Binding, Entry, PatternVariable, Predefined, Variable
+from macrolens.hygiene.resolve import home_scope, resolve
+from macrolens.syntax.objects import Identifier
+from macrolens.syntax.values import Pair, Value, make_list
+
+if TYPE_CHECKING:
+    from macrolens.evaluator.machine import Machine
+    from macrolens.expander.steps import Transformer
+
+
+def _binding(machine: Machine, name: Value) -> Binding | None:
+    if type(name) is not Identifier:
+        raise SchemeError("only an identifier can be looked up, and this is", name)
+    return resolve(name, machine.scope)
+
+
+def _transformer(machine: Machine, macro: Macro) -> Transformer:
+    transformer: Transformer = machine.transformer_of(macro)
+    if type(transformer) is Unusable:
+        raise Unsupported(f"looks up `{macro.name}`, whose value could not be made")
+    return transformer
+
+
+@primitive("%lookup")
+def look_up(machine: Machine, name: Value, key: Value = None) -> Value:
+    """Chez: a keyword's compile-time value, or a property of any name."""
+    binding = _binding(machine, name)
+    if key is None:
+        transformer = _transformer(machine, binding) if type(binding) is Macro else None
+        return transformer.value if type(transformer) is BoundValue else False
+    wanted = ("property", binding, _binding(machine, key))
+    for scope in (machine.scope, home_scope(name, machine.scope), binding and binding.scope):
+        entry = scope and scope.find(wanted)
+        if type(entry) is Entry:
+            if entry.content is None:
+                raise Unsupported(f"looks up a property of `{name.name}` that could not be made")
+            return entry.content
+    return False
+
+
+@primitive("syntax-local-binding")
+def local_binding(machine: Machine, name: Value, *options: Value) -> Value:
+    """Guile: the kind of a name's binding, and a value that goes with that kind."""
+    binding = _binding(machine, name)
+    if type(binding) is Macro:
+        transformer = _transformer(machine, binding)
+        if type(transformer) is not Procedural:
+            return MultipleValues(["macro", transformer])
+        return MultipleValues(["macro", transformer.adapter.procedure])
+    if type(binding) is Variable and binding.scope is not None and binding.scope.depth:
+        return MultipleValues(["lexical", binding])
+    if binding is None or type(binding) in (Variable, Predefined):
+        return MultipleValues(["global", Pair(name.name, make_list(["guile-user"]))])
+    return MultipleValues(
+        ["pattern-variable" if type(binding) is PatternVariable else "other", False]
+    )

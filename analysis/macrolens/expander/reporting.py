@@ -1,0 +1,176 @@
+"""The half of the expander that reports faults and keeps to the limits."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, NoReturn
+
+from macrolens.dialects import dialects_with
+from macrolens.expander import runaway
+from macrolens.expander.blame import PRELUDE_PATH, blame, notes_for
+from macrolens.expander.record import Record
+from macrolens.expander.steps import Abandon, Macro, Step
+from macrolens.syntax.faults import Fault
+from macrolens.syntax.places import span_of
+from macrolens.syntax.source import SourceFile
+from macrolens.syntax.wording import listing
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from macrolens.dialects.dialect import Dialect, Feature
+    from macrolens.limits import Budget
+    from macrolens.rules.context import Notes, Place
+    from macrolens.syntax.faults import Fix, Severity
+    from macrolens.syntax.objects import Syntax
+    from macrolens.syntax.source import Span
+
+# These are what the arguments of a macro draw when they are taken for those of a procedure.
+_STRUCTURAL: Final = frozenset(
+    ["bad-form", "macro-as-value", "duplicate-binding", "not-in-dialect", "wrong-phase"]
+)
+_MOST_FAULTS: Final = 1_000
+# A file in which this many uses have run into a limit gives later ones a smaller share.
+_PATIENCE: Final = 3
+_SMALL_SHARE: Final = 40
+
+
+class Reporting:
+    """`file` is the file whose diagnostics are wanted, and `anchor` the top-level form at hand."""
+
+    def __init__(self, dialect: Dialect, budget: Budget) -> None:
+        self.dialect = dialect
+        self.features = dialect.features
+        self.budget = budget
+        self.record = Record()
+        self.step: Step | None = None
+        self.file = SourceFile("", "")
+        self.anchor: Span | None = None
+        self.is_quick = False
+        self.complaints: list[tuple[str, str]] = []  # each code and message, wherever it was put
+        self.misreadings: list[Step | None] = []  # the step of each structural fault
+        self.runaways: set[Macro] = set()
+        self.overdrafts = 0
+
+    def report(
+        self,
+        code: str,
+        message: str,
+        culprit: Place,
+        notes: Notes = (),
+        fixes: Sequence[Fix] = (),
+        severity: Severity | None = None,
+    ) -> None:
+        if severity != "warning":
+            self.complaints.append((code, message))
+        if code in _STRUCTURAL:
+            self.misreadings.append(self.step)
+        primary, faults = self.place(culprit), self.record.faults
+        if primary is None or len(faults) > _MOST_FAULTS:
+            return
+        related = notes_for(primary, culprit, self.step, notes)
+        if primary.chunk.damaged or any(note.span.chunk.damaged for note in related):
+            return  # the reader had to guess at this code, and has said so
+        if primary is not span_of(culprit):
+            fixes = ()
+            if self.step is not None and self.step.output is not None and code != "expansion-limit":
+                message += f" (in the expansion of `{self.step.use.macro.name}`)"
+        if not any(fault.span is primary and fault.code == code for fault in faults):
+            faults.append(Fault(code, message, primary, related, tuple(fixes), severity))
+
+    def place(self, culprit: Place) -> Span | None:
+        """Where in the open file a fault belongs."""
+        primary = blame(culprit, self.step, self.file)
+        if primary is None and self.anchor is not None and self.anchor.file is self.file:
+            return self.anchor
+        return primary
+
+    def fail(
+        self, code: str, message: str, culprit: Place, notes: Notes = (), fixes: Sequence[Fix] = ()
+    ) -> NoReturn:
+        self.report(code, message, culprit, notes, fixes)
+        raise Abandon
+
+    def malformed(self, form: Syntax, message: str, culprit: Place = None) -> NoReturn:
+        made = form.span is not None and form.span.in_template
+        notes = [(form, "a template makes this form")] if made else []
+        self.fail("bad-form", message, culprit if span_of(culprit) else form, notes)
+
+    def require(self, feature: Feature, culprit: Place) -> bool:
+        if feature in self.features or self.is_builtin(culprit):
+            return True
+        if self.dialect.lenient:
+            self.report("bad-form", f"{feature.value} is not part of any usual Scheme", culprit)
+        else:
+            self.not_in_dialect(feature.value, dialects_with(feature), culprit)
+        return False
+
+    def is_builtin(self, culprit: Place) -> bool:
+        """Is this the prelude's own code, which may use what the dialect lacks?"""
+        span = span_of(culprit)
+        return span is not None and span.file.path == PRELUDE_PATH
+
+    def not_in_dialect(self, what: str, others: Sequence[str], culprit: Place) -> None:
+        names = [name for name in others if name != "auto"]
+        verb = "has" if len(names) == 1 else "have"
+        message = f"{what} is not in {self.dialect.name}; {listing(names)} {verb} it"
+        self.report("not-in-dialect", message, culprit)
+
+    def give_up(self, form: Syntax, reason: str | None = None, notes: Notes = ()) -> NoReturn:
+        """Leave a form unexpanded. The reason is left out where it has been given already."""
+        self.count_as_given_up(form)
+        if reason is not None:
+            self.report("not-expanded", reason, form, notes)
+        raise Abandon
+
+    def count_as_given_up(self, form: Syntax) -> None:
+        place = self.place(form)
+        if place is not None and place not in self.record.given_up[-8:]:
+            self.record.given_up.append(place)
+
+    # Limits.
+
+    def refill(self) -> None:
+        self.budget.refill(1 if self.overdrafts < _PATIENCE else _SMALL_SHARE)
+
+    def audit(self, step: Step) -> None:
+        """Stop a recursion that is known not to end."""
+        looping = runaway.busiest(step)
+        if runaway.never_ends(step):
+            self._stop(looping, "never ends: each round passes on all that it got")
+        elif looping.macro in self.runaways and step.depth >= 1024:
+            self.record.is_provisional |= self.is_quick
+            self._stop(
+                looping, f"did not end within the limit of {self.budget.limits.steps:,} steps"
+            )
+        else:
+            return
+        step.use.is_stopped = True
+        raise Abandon
+
+    def overdrawn(self, form: Syntax, error: BaseException) -> None:
+        """Report that the use being expanded has run into a limit, and stop it."""
+        reason = "is nested too deeply" if isinstance(error, RecursionError) else str(error)
+        step = self.step
+        if step is not None and step.use.is_stopped:
+            return
+        self.record.is_provisional |= self.is_quick
+        self.overdrafts += 1
+        if step is None:
+            self.count_as_given_up(form)
+            self.report("expansion-limit", f"this form {reason}", self.anchor or form)
+            return
+        looping = runaway.busiest(step) if step.output is not None or step.rule else step
+        self.runaways.add(looping.macro)
+        step.use.is_stopped = True
+        self._stop(looping, reason)
+        if step.use.parent is not None and self.overdrafts < 20 * _PATIENCE:
+            self.budget.refill(_SMALL_SHARE)  # for the other uses inside the same outer one
+
+    def _stop(self, looping: Step, reason: str) -> None:
+        looping.use.is_stopped = True
+        name, use = looping.macro.name, looping.use.macro.name
+        subject = f"`{name}`" if name == use else f"`{use}`, in `{name}`,"
+        current, self.step = self.step, looping
+        self.count_as_given_up(looping.use.form)
+        self.report("expansion-limit", f"the expansion of {subject} {reason}", looping.use.form)
+        self.step = current

@@ -1,0 +1,1 @@
+"""Questions about an analysed file: plain data in and out."""

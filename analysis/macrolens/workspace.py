@@ -1,0 +1,213 @@
+"""The way in: give the text of files, and ask for their analysis."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from macrolens.analysis import Analysis
+from macrolens.checks import advise
+from macrolens.diagnose import diagnose
+from macrolens.expander.session import Session
+from macrolens.expander.sources import Dependencies
+from macrolens.expander.top_level import TopLevel
+from macrolens.limits import never, with_room
+from macrolens.project.files import Files, Unreadable
+from macrolens.project.includers import find_includers
+from macrolens.project.project import Project, Setup
+from macrolens.project.settings import Settings
+from macrolens.syntax.faults import Fault
+from macrolens.syntax.objects import head_name
+from macrolens.syntax.reader import Reading, read, reread
+from macrolens.syntax.source import SourceFile, Span
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+_NO_SETTINGS: Final = Settings()
+_MODULE_HEADS: Final = ("library", "define-library", "define-module", "import", "module")
+# Evaluating transformers leaves objects in a session, which is renewed when they pile up.
+_MOST_LASTING: Final = 500_000
+
+
+class _Document:
+    """What is kept of a file from one analysis to the next."""
+
+    def __init__(self, reading: Reading, setup: Setup, session: Session) -> None:
+        self.reading = reading
+        self.setup = setup
+        self.session = session
+        self.dependencies = Dependencies()
+        self.top: TopLevel | None = None
+        self.analysis: Analysis | None = None
+
+
+class Workspace:
+    """Not thread-safe: use it from one thread at a time.
+
+    `forced` settings go before all others, and `editor` settings after a `macrolens.toml`.
+    """
+
+    def __init__(
+        self,
+        *,
+        forced: Settings = _NO_SETTINGS,
+        editor: Settings = _NO_SETTINGS,
+        roots: Sequence[str] = (),
+    ) -> None:
+        self.files = Files()
+        self.project = Project(self.files, forced=forced, editor=editor, roots=roots)
+        self._sessions: dict[object, Session] = {}
+        self._documents: dict[str, _Document] = {}
+        self._texts: dict[str, str] = {}
+
+    def configure(self, editor: Settings, roots: Sequence[str]) -> None:
+        self.project = Project(self.files, forced=self.project.forced, editor=editor, roots=roots)
+
+    def set_text(self, path: str, text: str) -> None:
+        """Use this text for a file, which need not exist, until `close`."""
+        is_new = path not in self._texts and not self.files.is_file(path)
+        self._texts[path] = text
+        self.files.set_text(path, text)
+        self._changed(path, is_new)
+
+    def close(self, path: str) -> None:
+        """Forget a file's text and analysis."""
+        self._documents.pop(path, None)
+        if self._texts.pop(path, None) is not None:
+            self.files.close(path)
+            self._changed(path, not self.files.is_file(path))
+
+    def refresh(self) -> None:
+        """Notice what has changed on disk."""
+        self.project.refresh()
+        for session in self._sessions.values():
+            session.sources.refresh()
+            session.libraries.recheck(places_too=True)
+
+    def _changed(self, path: str, has_come_or_gone: bool) -> None:
+        canonical = self.files.canonical(path)
+        for session in self._sessions.values():
+            if session.sources.changed(canonical) or has_come_or_gone:
+                session.libraries.recheck(has_come_or_gone)
+
+    def analyse(
+        self, path: str, *, cancelled: Callable[[], bool] = never, quick: bool = False
+    ) -> Analysis:
+        """Analyse a file, redoing only what has changed. If nothing has, this is the last answer.
+
+        Raises `Unreadable`, or `Cancelled` soon after `cancelled()` turns true. With `quick`, long
+        expansions are put off, and the result says so.
+        """
+        return with_room(partial(self._analyse, path, cancelled, quick))
+
+    def _analyse(self, path: str, cancelled: Callable[[], bool], quick: bool) -> Analysis:
+        text = self._texts[path] if path in self._texts else self.files.read(path)
+        document = self._document(path, text, self.project.setup(path, text))
+        session = document.session
+        session.budget.cancelled = cancelled
+        try:
+            session.sources.setup = document.setup
+            last = document.analysis
+            if last is None or (last.is_provisional and not quick):
+                session.libraries.drop_stateful()
+            if not session.libraries.is_current(document.dependencies):
+                document.top = last = None
+            if last is None or (last.is_provisional and not quick):
+                document.analysis = None
+                document.analysis = self._expand(document, quick)
+        finally:
+            session.budget.cancelled = never
+        assert document.analysis is not None
+        return document.analysis
+
+    def _document(self, path: str, text: str, setup: Setup) -> _Document:
+        document = self._documents.get(path)
+        if document is not None and not document.reading.forms:
+            document = None if document.reading.file.text != text else document
+        if document is not None and (document.setup is setup or document.setup == setup):
+            if document.reading.file.text != text:
+                document.analysis = None
+                document.reading = self._read(path, text, document.setup, document.reading)
+            if document.session is self._session(document.setup):
+                return document
+        reading = self._read(path, text, setup, None)
+        document = self._documents[path] = _Document(reading, setup, self._session(setup))
+        return document
+
+    def _read(self, path: str, text: str, setup: Setup, previous: Reading | None) -> Reading:
+        limits, options = setup.limits, setup.dialect.reader
+        if len(text) <= limits.file_size:
+            return (
+                reread(previous, text)
+                if previous
+                else read(SourceFile(path, text), options, limits.nesting)
+            )
+        reading = read(SourceFile(path, ""), options)
+        reading.file.text = text
+        message = f"this file is longer than the limit of {limits.file_size:,} characters"
+        reading.faults = [Fault("expansion-limit", message, Span.between(reading.file, 0, 1))]
+        return reading
+
+    def _session(self, setup: Setup) -> Session:
+        key = (setup.dialect, setup.features, setup.limits)
+        session = self._sessions.get(key)
+        if session is None or len(session.evaluation.machine.lasting) > _MOST_LASTING:
+            session = self._sessions[key] = Session(self.files, setup)
+        return session
+
+    def _expand(self, document: _Document, quick: bool) -> Analysis:
+        reading = document.reading
+        analysis = self._as_included(document, quick)
+        if analysis is None:
+            top = document.top
+            if top is not None and not quick:
+                top.reopen_provisional()
+            if (
+                top is None
+                or top.has_state
+                or not self._run(document, document.session, top, reading, quick)
+            ):
+                document.session.libraries.drop_stateful()
+                document.dependencies = Dependencies()
+                document.top = top = TopLevel(document.session, reading.file.path)
+                self._run(document, document.session, top, reading, quick)
+            analysis = Analysis(reading, document.setup, document.session, top)
+        diagnose(analysis)
+        return analysis
+
+    def _as_included(self, document: _Document, quick: bool) -> Analysis | None:
+        """The analysis of a file as a part of the one that includes it, if there is one."""
+        reading = document.reading
+        if any(head_name(form) in _MODULE_HEADS for form in reading.forms[:3]):
+            return None
+        for path in find_includers(self.files, reading.file.path, document.setup):
+            try:
+                setup = self.project.setup(path, self.files.read(path))
+                session = self._session(setup)
+                session.sources.setup, session.sources.dependencies = setup, Dependencies()
+                outer, dependencies = session.sources.read(path), session.sources.dependencies
+            except Unreadable:
+                continue
+            top = TopLevel(session, path)
+            session.sources.focus, session.sources.focus_was_read = reading, False
+            previous, document.dependencies = document.dependencies, dependencies
+            try:
+                self._run(document, session, top, outer, quick)
+            finally:
+                session.sources.focus = None
+            if session.sources.focus_was_read:
+                document.top = None
+                return Analysis(reading, document.setup, session, top)
+            document.dependencies, session.sources.setup = previous, document.setup
+        return None
+
+    def _run(
+        self, document: _Document, session: Session, top: TopLevel, reading: Reading, quick: bool
+    ) -> bool:
+        x = session.expander
+        session.top, session.sources.dependencies = top, document.dependencies
+        session.budget.limits = session.limits.quick() if quick else session.limits
+        session.evaluation.machine.names_made = 0
+        x.file, x.is_quick, x.overdrafts, x.runaways = document.reading.file, quick, 0, set()
+        return top.run(reading.forms, partial(advise, x))
