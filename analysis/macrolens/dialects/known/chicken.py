@@ -17,6 +17,7 @@ CHICKEN: Final = Dialect(
         Feature.DEFINITION_ENDS_BODY,
         Feature.EMPTY_BEGIN,
         Feature.COND_GUARD,
+        Feature.EARLY_ELSE,
         Feature.GENERALIZED_SET,
         Feature.MARKED_FORMALS,
     },

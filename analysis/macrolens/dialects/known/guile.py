@@ -10,6 +10,7 @@ from macrolens.syntax import options
 _EXTENSIONS: Final = {
     Feature.RULES_DOCSTRING,
     Feature.PROCEDURE_TRANSFORMERS,
+    Feature.COMPILE_TIME_VALUES,
     Feature.COND_GUARD,
     Feature.GENERALIZED_SET,
 }
