@@ -38,8 +38,10 @@ class _Document:
         self.setup = setup
         self.session = session
         self.dependencies = Dependencies()
+        self.reader = session, setup  # on whose behalf the dependencies were read
         self.top: TopLevel | None = None
         self.analysis: Analysis | None = None
+        self.includers: list[str] | None = None  # the files that may include this one
 
 
 class Workspace:
@@ -81,6 +83,13 @@ class Workspace:
     def refresh(self) -> None:
         """Notice what has changed on disk."""
         self.project.refresh()
+        for path, document in self._documents.items():
+            if document.includers is not None:
+                known, document.includers = (
+                    document.includers,
+                    find_includers(self.files, path, document.setup),
+                )
+                document.analysis = document.analysis if known == document.includers else None
         for session in self._sessions.values():
             session.sources.refresh()
             session.libraries.recheck(places_too=True)
@@ -107,11 +116,10 @@ class Workspace:
         session = document.session
         session.budget.cancelled = cancelled
         try:
-            session.sources.setup = document.setup
             last = document.analysis
             if last is None or (last.is_provisional and not quick):
                 session.libraries.drop_stateful()
-            if not session.libraries.is_current(document.dependencies):
+            if not self._is_current(document):
                 document.top = last = None
             if last is None or (last.is_provisional and not quick):
                 document.analysis = None
@@ -120,6 +128,12 @@ class Workspace:
             session.budget.cancelled = never
         assert document.analysis is not None
         return document.analysis
+
+    def _is_current(self, document: _Document) -> bool:
+        """Are the other files that the last run read still as they were?"""
+        session, setup = document.reader
+        session.sources.setup = setup
+        return session.libraries.is_current(document.dependencies)
 
     def _document(self, path: str, text: str, setup: Setup) -> _Document:
         document = self._documents.get(path)
@@ -161,6 +175,8 @@ class Workspace:
         analysis = self._as_included(document, quick)
         if analysis is None:
             top = document.top
+            document.reader = document.session, document.setup
+            document.session.sources.setup = document.setup
             if top is not None and not quick:
                 top.reopen_provisional()
             if (
@@ -181,7 +197,9 @@ class Workspace:
         reading = document.reading
         if any(head_name(form) in _MODULE_HEADS for form in reading.forms[:3]):
             return None
-        for path in find_includers(self.files, reading.file.path, document.setup):
+        if document.includers is None:
+            document.includers = find_includers(self.files, reading.file.path, document.setup)
+        for path in document.includers[:]:
             try:
                 setup = self.project.setup(path, self.files.read(path))
                 session = self._session(setup)
@@ -197,9 +215,10 @@ class Workspace:
             finally:
                 session.sources.focus = None
             if session.sources.focus_was_read:
-                document.top = None
-                return Analysis(reading, document.setup, session, top)
-            document.dependencies, session.sources.setup = previous, document.setup
+                document.top, document.reader = None, (session, setup)
+                return Analysis(reading, setup, session, top)
+            document.dependencies = previous
+            document.includers.remove(path)
         return None
 
     def _run(

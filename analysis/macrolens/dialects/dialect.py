@@ -94,3 +94,5 @@ class Dialect:
     # Whether `(@@ (library) name)` can name a library's private binding.
     private_references: bool = False
     cyclic_imports: bool = False
+    # Whether the head of a form may be a macro use that gives a keyword.
+    computed_keywords: bool = False

@@ -233,7 +233,7 @@ class Compiler:
         return lambda frame: otherwise(frame) if test(frame) is False else then(frame)
 
     def _lambda(self, form: Form, layout: Layout, name: str) -> Code:
-        formals = form.parts[1] if type(form.parts[1]) is list else [DOT, form.parts[1]]
+        formals: list[Node] = form.parts[1] if type(form.parts[1]) is list else [DOT, form.parts[1]]
         has_rest = len(formals) > 1 and formals[-2] is DOT
         inner = Layout(layout, [formal.binding for formal in formals if formal is not DOT])
         body = self.body(form.parts[2:], inner, True)

@@ -8,7 +8,7 @@ from macrolens.evaluator.errors import Unsupported
 from macrolens.program.lowering import Lowering
 from macrolens.program.nodes import DOT, GROUP, SPLICE, Binder, Form, Node
 from macrolens.syntax.objects import Constant, Identifier, Syntax
-from macrolens.syntax.values import Keyword, String, Value, Verbatim, make_list
+from macrolens.syntax.values import Keyword, String, Unique, Value, Verbatim, make_list
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -60,14 +60,14 @@ class EvaluatorLowering(Lowering):
         return self.call("%parameterize", parameters, values, self._thunk(form.parts[2:]))
 
     def _optional_parameters(self, form: Form) -> Node:
-        formals = form.parts[1] if type(form.parts[1]) is list else [DOT, form.parts[1]]
+        formals: list[Node] = form.parts[1] if type(form.parts[1]) is list else [DOT, form.parts[1]]
         rest = first = self.temporary()
         required: list[Node] = []
         bindings: list[list[Node]] = []
         section = "required"
         for formal in formals:
-            if formal is DOT or type(formal) is Constant:
-                section = "rest" if formal is DOT else _marker_name(formal.value)
+            if type(formal) in (Unique, Constant):
+                section = _marker_name(formal.value) if type(formal) is Constant else "rest"
                 continue
             name, *more = formal if type(formal) is list else [formal]
             default = more[0] if more else _constant(False)

@@ -51,6 +51,7 @@ class Machine:
         # The macro use being transformed: its scope, and its `Step`.
         self.scope: Any = None
         self.step: Any = None
+        self.evaluate: Any = None  # expands and runs syntax in a scope
         self.transformer_of: Any = None  # from a `Macro` to its `Transformer`
         # Objects that outlive a step, by id, each with the module that owns it.
         self.lasting: dict[int, tuple[object, Any]] = {}

@@ -110,7 +110,8 @@ def build(part: Part, slots: Slots, builder: Builder) -> Value:
         value = slots[part.slot]
         return NIL if type(value) is Empty else value
     if type(part) is ListPart:
-        result = rest = NIL if part.tail is None else build(part.tail, slots, builder)
+        rest: Value = NIL if part.tail is None else build(part.tail, slots, builder)
+        result = rest
         for item in part.backwards:
             if type(item) is Repeat:
                 result = make_list(_repetitions(item, slots, builder), result)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Final
 
-from macrolens.dialects import base_names, library_names, prelude_names, prelude_source
+from macrolens.dialects import DIALECTS, base_names, library_names, prelude_names, prelude_source
 from macrolens.dialects.dialect import Builtin
 from macrolens.expander.blame import PRELUDE_PATH
 from macrolens.expander.forms.macros import make_transformer
@@ -44,6 +44,7 @@ class Builtins:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._bindings: dict[Builtin, Binding] = {}
+        self.extensions: set[str] = set()  # the keywords met so far that are not standard
         self._libraries: dict[LibraryName, dict[str, Binding] | None] = {}
         self.base = self._lookup(lambda: base_names(session.dialect))
         self.prelude = Module(self._lookup(prelude_names), loose_literals=True)
@@ -55,7 +56,11 @@ class Builtins:
     ) -> Callable[[str], Binding | None]:
         def find(name: str) -> Binding | None:
             builtin = table().get(name)
-            return builtin and self.binding(builtin)
+            if builtin is None:
+                return None
+            if builtin.kind != "variable" and name not in base_names(DIALECTS["r7rs"]):
+                self.extensions.add(name)
+            return self.binding(builtin)
 
         return _Lookup(find).__getitem__
 

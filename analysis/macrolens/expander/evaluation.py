@@ -14,7 +14,7 @@ from macrolens.evaluator.procedures import PRIMITIVES, Closure, Primitive, Proce
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import RulesAsProcedure, describe
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
-from macrolens.hygiene.resolve import resolve
+from macrolens.hygiene.resolve import home_module, resolve
 from macrolens.limits import LimitExceeded
 from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name, identifiers_in
 from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value
@@ -36,6 +36,7 @@ class Evaluation:
         self._session = session
         self.machine = Machine(session.budget, session.sources)
         self.machine.transformer_of = session.expander.transformer_of
+        self.machine.evaluate = self._expand_and_run
         self._stages = 0
         self._forcing: list[Deferred] = []
         self._forced: dict[Module, list[Variable]] = {}
@@ -71,6 +72,14 @@ class Evaluation:
             value = self._compiler.run(node)
         self._watch(value, scope.module)
         return value
+
+    def _expand_and_run(self, form: Syntax, scope: Scope) -> Value:
+        x = self._session.expander
+        self.machine.spend(1000)
+        with x.aside():
+            x.is_evaluating, x.is_lazy = True, False
+            node = x.expression(form, scope)
+        return self._compiler.run(node)
 
     def check_phase(self, reference: Reference, variable: Variable) -> None:
         """A variable is referred to from another stage than its own."""
@@ -108,7 +117,8 @@ class Evaluation:
         inherited = "r6rs:" if dialect == "chez:" else ""
         for prefix in (dialect, inherited, ""):
             if prefix + binding.name in PRIMITIVES:
-                return PRIMITIVES[prefix + binding.name]
+                value = PRIMITIVES[prefix + binding.name]
+                return value[:] if type(value) is list else value  # Scheme code may change it
         return None
 
     def value(self, reference: Reference) -> Value:
@@ -136,7 +146,12 @@ class Evaluation:
 
     def _binding(self, reference: Reference) -> Binding | None:
         # At a sequential top level, the definition may have come since.
-        return reference.binding or resolve(reference.identifier, reference.scope)
+        binding = reference.binding or resolve(reference.identifier, reference.scope)
+        library = home_module(reference.identifier, reference.scope).library_name
+        if binding is not None or library is None:
+            return binding
+        # An implementation may define a part of its own library natively.
+        return (self._session.builtins.library(library) or {}).get(reference.identifier.name)
 
     def _warn_if_unavailable(self, reference: Reference, variable: Variable) -> None:
         x = self._session.expander

@@ -13,6 +13,7 @@ from macrolens.dialects import dialects_defining
 from macrolens.dialects.dialect import Feature
 from macrolens.expander import unknown
 from macrolens.expander.bodies import Body, Deferred
+from macrolens.expander.prospects import may_define_keywords
 from macrolens.expander.record import Record
 from macrolens.expander.reporting import Reporting
 from macrolens.expander.specials import SPECIALS, Special
@@ -65,7 +66,7 @@ class Expander(Reporting):
 
     def begin(self, record: Record, form: Syntax | None) -> None:
         """Start on a top-level form."""
-        self.record, self.anchor = record, form and form.span
+        self.record, self.anchor = record, form.span if form else None
         self.step, self.stage = None, 0
         self.complaints, self.misreadings = [], []
         self.forms_left = self.budget.limits.output // 3
@@ -194,15 +195,34 @@ class Expander(Reporting):
 
     def _call(self, form: Cons, head: Any, binding: Binding | None, scope: Scope) -> Node:
         if type(form.car) is not Identifier and type(binding) is not Unknown:
-            operator = self.expression(form.car, scope)
-        elif binding is None:
+            return self._call_of_form(form, scope)
+        if binding is None:
             return self._call_of_unbound(form, head, scope)
-        elif type(binding) is Special:
+        if type(binding) is Special:
             return self._misplaced_definition(form, head, binding, scope)
-        elif type(binding) is Unknown:
+        if type(binding) is Unknown:
             self.give_up(form)
-        else:
-            operator = self.variable(head, binding, scope)
+        return self._operands(form, self.variable(head, binding, scope), scope)
+
+    def _call_of_form(self, form: Cons, scope: Scope) -> Node:
+        outer, head = self.step, form.car
+        while (
+            self.dialect.computed_keywords and type(head) is Cons and type(head.car) is Identifier
+        ):
+            macro = resolve(head.car, scope)
+            if type(macro) is not Macro or macro in self.fluids:
+                break
+            head = self.take_step(macro, head.car, head, scope)
+        if head is not form.car:
+            whole = Cons(head, form.cdr, form.span and form.span.as_template())
+            is_name = type(head) is Identifier
+            meaning = (
+                resolve(head, scope) if is_name else self.session.compound_head(whole, scope)[1]
+            )
+            if type(meaning) in (Macro, Special):
+                return self.expression(whole, scope)
+        operator = self.expression(head, scope)
+        self._conclude(outer, operator)
         return self._operands(form, operator, scope)
 
     def _operands(self, form: Cons, operator: Node, scope: Scope) -> Node:
@@ -343,9 +363,11 @@ class Expander(Reporting):
                     break
         except _STOPS as stop:
             node = self._stopped(form, stop)
-            unknown.may_define_its_names(original, body.scope)
-            if self.complaints and self.complaints[-1][0] == "not-expanded":
-                unknown.may_define_anything(body.scope)
+            body.scope.bind(unknown.SOME_NAMES, unknown.YES)
+            if may_define_keywords(form, scope):
+                unknown.may_define_its_names(original, body.scope)
+                if self.complaints and self.complaints[-1][0] == "not-expanded":
+                    unknown.may_define_anything(body.scope)
         if self.step is not outer:
             self._conclude(outer, node)
         return node

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from macrolens.evaluator.errors import SchemeError, Unsupported
 from macrolens.evaluator.procedures import MultipleValues, primitive
+from macrolens.evaluator.syntax_values import to_syntax
+from macrolens.evaluator.transformers import as_identifier
 from macrolens.expander.steps import Macro
 from macrolens.expander.transformers import BoundValue, Procedural, Unusable
 from macrolens.hygiene.bindings import Binding, Entry, PatternVariable, Predefined, Variable
@@ -64,3 +66,14 @@ def local_binding(machine: Machine, name: Value, *options: Value) -> Value:
     return MultipleValues(
         ["pattern-variable" if type(binding) is PatternVariable else "other", False]
     )
+
+
+@primitive("defined?", "top-level-bound?")
+def is_defined(machine: Machine, name: str) -> bool:
+    return machine.scope.module.find(str.__str__(name)) is not None
+
+
+@primitive("primitive-eval")
+def evaluate_here(machine: Machine, datum: Value) -> Value:
+    """Evaluate at the top level of the file being expanded, in the same sandbox."""
+    return machine.evaluate(to_syntax(datum, as_identifier, machine.budget), machine.scope.module)

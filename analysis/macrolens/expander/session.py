@@ -51,8 +51,17 @@ class Session:
         self._loading: Library | None = None
 
     def new_module(self, has_base: bool) -> SourceModule:
-        base = self.builtins.base if has_base else _nothing
-        return SourceModule(base, self.dialect.literals_by_spelling or self.dialect.lenient)
+        base, dialect = self.builtins.base, self.dialect
+
+        def unless_declared(name: str) -> Binding | None:
+            """Where the file may be for any Scheme, one Scheme's keyword may be its variable."""
+            binding = base(name)
+            is_odd = name in self.builtins.extensions
+            return None if is_odd and module.declares(name) else binding
+
+        names = _nothing if not has_base else unless_declared if dialect.lenient else base
+        module = SourceModule(names, dialect.literals_by_spelling or dialect.lenient)
+        return module
 
     def scan_library(self, library: Library, reading: Reading) -> None:
         x, outer = self.expander, (self.top, self._loading)

@@ -107,7 +107,7 @@ class TopLevel:
         return [item for unit in units for item in unit.deferred if item.work is None]
 
     def run(self, forms: list[Syntax], advise: Callable[[Unit], None] | None = None) -> bool:
-        """Bring all units up to date. False if that cannot be done by parts, and needs a new start."""
+        """Bring all units up to date. False if that takes a new start."""
         was_new, self._is_new = self._is_new, False
         self._forms, self.units, self._libraries = forms, [], {}
         dialect = self._session.dialect

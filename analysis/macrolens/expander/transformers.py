@@ -173,7 +173,8 @@ class Unusable(Transformer):
         self.site = site
 
     def transform(self, x: Expander, step: Step) -> Syntax:
-        reason = self.reason and f"`{step.macro.name}` is not expanded: {self.reason}"
+        name = head_name(step.form) or step.macro.name
+        reason = self.reason and f"`{name}` is not expanded: {self.reason}"
         x.give_up(step.form, reason, [(self.site, "needed here")])
 
 

@@ -150,7 +150,6 @@ class Lowering:
                 rest = [self.call(rest[1], key)]
             if not is_auxiliary(data, "else"):
                 listed = data if data.length >= 0 else syntax_list([data])
-                # Chez compares with `equal?`, and elsewhere it is unspecified whether strings match.
                 data = self.call(form.detail or "memv", key, self.form("quote", listed))
             clauses.append([data, self.sequence(rest)])
         return self.let([[key, form.parts[1]]], [self.clauses(clauses, None)])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Protocol
 
-from macrolens.hygiene.bindings import PatternVariable, Variable
+from macrolens.hygiene.bindings import Auxiliary, PatternVariable, Variable
 from macrolens.hygiene.resolve import bound_equal, resolve
 from macrolens.syntax.objects import Identifier, Syntax
 
@@ -76,12 +76,14 @@ class RuleContext:
             return False
         if self.custom is not None:
             return bound_equal(form, self.custom) and not self.is_literal(form)
-        return form.name == "..." and self.is_reserved(form)
+        return self.is_reserved(form, "...")
 
-    def is_reserved(self, identifier: Identifier) -> bool:
-        """Does `...` or `_` have its usual meaning here?"""
+    def is_reserved(self, identifier: Identifier, name: str) -> bool:
+        """Does an identifier mean `...` or `_`? An import may have renamed them."""
         binding = resolve(identifier, self.scope)
-        if type(binding) is PatternVariable:
+        if type(binding) is Auxiliary:
+            return binding.name == name and not self.is_literal(identifier)
+        if identifier.name != name or type(binding) is PatternVariable:
             return False
         if type(binding) is Variable and binding.scope is not None and binding.scope.depth:
             return False

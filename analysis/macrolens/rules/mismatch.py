@@ -1,6 +1,6 @@
 """Why a form matches no rule.
 
-Each rule is matched again, slowly, noting where it stops. The rule that got furthest is the closest.
+Each rule is matched again, slowly, noting where it stops. The one that got furthest is closest.
 """
 
 from __future__ import annotations
@@ -189,7 +189,7 @@ class _Search:
             rest, position = rest.cdr, position + 1
         if not pattern.admits(form.length):
             return self._length(pattern, form, rest, whole, shown, (*path, position - 0.5))
-        return pattern.tail and self.visit(pattern.tail, rest, (*path, position))
+        return self.visit(pattern.tail, rest, (*path, position)) if pattern.tail else None
 
     def _length(
         self,

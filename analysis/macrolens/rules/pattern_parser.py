@@ -70,8 +70,8 @@ class PatternParser:
         if self._is_ellipsis(form):
             self._misplaced(form, f"`{form.name}` must follow the pattern that it repeats")
             return Wildcard(form)
-        wildcard = form.name == "_" and not self._escaped and Feature.WILDCARD in context.features
-        if wildcard and context.is_reserved(form):
+        wildcard = not self._escaped and Feature.WILDCARD in context.features
+        if wildcard and context.is_reserved(form, "_"):
             return Wildcard(form)
         holder = self._repeated[-1] if self._repeated else form
         variable = PatternVariable(form, len(self._repeated), len(self.variables), holder)

@@ -13,7 +13,7 @@ def span_of(place: Syntax | Span | None) -> Span | None:
         return place
     if place.span is not None or type(place) is not Cons:
         return place.span
-    items = elements(place)
+    items: list[Syntax] = elements(place)
     first, last = items[0].span, items[-1].span
     if first is None or last is None or first.in_template != last.in_template:
         return first

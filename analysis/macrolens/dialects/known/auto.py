@@ -28,4 +28,5 @@ AUTO: Final = Dialect(
     splicing_let_syntax=True,
     library_helpers="warning",
     literals_by_spelling=True,
+    computed_keywords=True,
 )

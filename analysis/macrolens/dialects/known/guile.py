@@ -30,4 +30,6 @@ GUILE: Final = Dialect(
     library_helpers="warning",
     literals_by_spelling=True,
     private_references=True,
+    cyclic_imports=True,
+    computed_keywords=True,
 )

@@ -24,4 +24,5 @@ SKINT: Final = Dialect(
     cond_features=words("skint r7rs exact-closed ieee-float"),
     excess_ellipses="either",
     truncates_sequences=True,
+    computed_keywords=True,
 )

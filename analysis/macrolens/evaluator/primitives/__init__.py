@@ -16,6 +16,7 @@ from macrolens.evaluator.primitives import (  # noqa: F401
     hashing,
     hashtables,
     host,
+    implementations,
     input,
     list_searches,
     lists,

@@ -8,8 +8,9 @@ from macrolens.dialects.dialect import Feature
 from macrolens.expander.forms.shape_checks import MANY, operands, pairs
 from macrolens.expander.specials import definition_form, expression_form, form_name
 from macrolens.expander.steps import Macro
+from macrolens.hygiene.bindings import Predefined
 from macrolens.hygiene.resolve import resolve
-from macrolens.program.nodes import GROUP, KEPT, Form, Node, Reference
+from macrolens.program.nodes import CALL, GROUP, KEPT, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Constant, Identifier, head_name
 from macrolens.syntax.places import written
 from macrolens.syntax.values import String
@@ -124,6 +125,10 @@ def parameterize(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> N
 
 @expression_form("syntax-error")
 def syntax_error(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
+    if x.stage and x.dialect.lenient and written(form):
+        # Several implementations have a procedure of this name for transformers to call.
+        procedure = Reference(keyword.identifier, Predefined(*["syntax-error"] * 2), scope, x.step)
+        return Form(CALL, x.expressions(form.cdr, scope, [procedure]), form)
     message, *irritants = operands(x, form, 1, MANY, '"message" form ...')
     is_text = type(message) is Constant and type(message.value) is String
     text = message.value.text if is_text else f"`{show(message)}`"

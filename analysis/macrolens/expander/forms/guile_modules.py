@@ -15,6 +15,7 @@ from macrolens.expander.forms.imports import (
 )
 from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
 from macrolens.expander.specials import definition_form
+from macrolens.expander.unknown import YES
 from macrolens.hygiene.bindings import Entry
 from macrolens.hygiene.scopes import LIBRARY_NAME
 from macrolens.program.nodes import KEPT, Form, Node, Reference
@@ -111,6 +112,7 @@ def define_module(x: Expander, form: Cons, scope: Scope, keyword: Reference, bod
     if title.length < 1 or library_name(title) is None:
         x.malformed(form, f"`{show(title, 40)}` is not the name of a module", title)
     scope.module.bind(LIBRARY_NAME, Entry(library_name(title)))
+    scope.module.bind(("module", library_name(title)), YES)
     parts: list[Node] = [form.car, title]
     for option, (marker, *values) in _options(x, form, rest):
         if option in ("use-module", "use-syntax"):

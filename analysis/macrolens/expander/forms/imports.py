@@ -14,6 +14,7 @@ from macrolens.hygiene.bindings import Binding, Entry, Predefined, Unknown
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.program.nodes import KEPT, SPLICE, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Constant, Identifier, Mark, Syntax, elements, head_name
+from macrolens.syntax.values import Keyword, String
 from macrolens.syntax.wording import listing
 from macrolens.syntax.writer import show
 
@@ -100,7 +101,9 @@ def whole_library(x: Expander, form: Cons, reference: Syntax) -> ImportSet:
     name = library_name(reference)
     if name is None:
         x.malformed(form, f"`{show(reference, 40)}` is not the name of a library", reference)
-    library = find_library(x, name)
+    if x.session.top.module.own(("module", name)):
+        return ImportSet()  # the modules that one Guile file defines count as one
+    library = find_library(x, name) or _defined_beside_parent(x, name)
     if library is None:
         _report_missing(x, name, reference)
         return ImportSet(is_open=True)
@@ -112,15 +115,21 @@ def whole_library(x: Expander, form: Cons, reference: Syntax) -> ImportSet:
     return ImportSet(library.exports)
 
 
+def _defined_beside_parent(x: Expander, name: LibraryName) -> Library | None:
+    """In Guile, the file of `(a b)` may define `(a b c)` as well."""
+    parent = find_library(x, name[:-1]) if x.dialect.private_references and name[1:] else None
+    return parent if parent and parent.module and ("module", name) in parent.module.names else None
+
+
 def _report_missing(x: Expander, name: LibraryName, reference: Syntax) -> None:
     setup, library = x.session.sources.setup, x.session.libraries.find(name)
-    folders = [*setup.search_path, *setup.installed_path]
+    folders = list(dict.fromkeys((*setup.search_path, *setup.installed_path)))
     if len(folders) > _MOST_FOLDERS_SHOWN + 1:
         folders[_MOST_FOLDERS_SHOWN:] = [f"{len(folders) - _MOST_FOLDERS_SHOWN} more folders"]
     cause = library.failure if library else f"it is not in {listing(folders, 'or') or 'any folder'}"
     x.report(
         "library-not-found",
-        f"`{show_name(name)}` was not found, so the forms that may use it are not checked: {cause}. "
+        f"`{show_name(name)}` was not found, so forms that may use it are not checked: {cause}. "
         "Add its folder with `-L`, or to `library-path` in macrolens.toml",
         reference,
     )
@@ -130,10 +139,10 @@ def _report_missing(x: Expander, name: LibraryName, reference: Syntax) -> None:
 def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
     if type(spec) is Identifier and type(module := resolve(spec, scope)) is LocalModule:
         x.record.references.append(Reference(spec, module, scope, x.step))
-        own = module.identifier and module.identifier.mark
-        names = {i.name: binding for i, binding in module.exports if _same_mark(i.mark, own)}
+        own = module.identifier.mark if module.identifier else None
+        plain = {i.name: binding for i, binding in module.exports if _same_mark(i.mark, own)}
         marked = [(i, binding) for i, binding in module.exports if not _same_mark(i.mark, own)]
-        return ImportSet(names, False, spec.mark, True, marked)
+        return ImportSet(plain, False, spec.mark, True, marked)
     kind = head_name(spec)
     if kind not in _FILTERS or spec.length < 2 or not _is_import_set(x, spec.cdr.car, scope):
         found = whole_library(x, form, spec)
@@ -173,12 +182,11 @@ def _is_import_set(x: Expander, form: Syntax, scope: Scope) -> bool:
 
 
 def _spelling(x: Expander, form: Cons, part: Syntax) -> str:
-    # Chicken reads the usual prefix `srfi:` as a keyword.
-    return (
-        show(part).removeprefix("#:").strip('"') + ":" * show(part).startswith("#:")
-        if type(part) is Constant
-        else name(x, form, part).name
-    )
+    if type(part) is Constant and type(part.value) is Keyword:
+        return part.value.name + ":"  # Chicken reads the usual prefix `srfi:` as a keyword
+    if type(part) is Constant and type(part.value) is String:
+        return part.value.text
+    return name(x, form, part).name
 
 
 def _renaming(x: Expander, form: Cons, pair: Any) -> tuple[str, str]:
@@ -244,7 +252,7 @@ def export_pairs(x: Expander, form: Cons, spec: Any) -> list[tuple[Identifier, I
 
 def export_all_of(x: Expander, form: Cons, specs: list[Any], scope: Scope, body: Body) -> Node:
     """Export each item. The node holds the items again, less those that export a macro."""
-    exported: list[tuple[Identifier, Identifier, Syntax]] = []
+    exported: list[tuple[Identifier, Identifier, Any]] = []
     for spec in specs:
         if head_name(spec) == "import":
             for each in elements(spec.cdr):
@@ -283,6 +291,14 @@ def export_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Bod
         if body.local_exports is None
         else Form(SPLICE, [], form)
     )
+
+
+@expression_form("export", "re-export", "use-modules")
+def change_module(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
+    """In Guile these are calls that change the current module, and may stand anywhere."""
+    if not x.dialect.private_references and not x.dialect.lenient:
+        x.malformed(form, f"`{keyword.identifier.name}` belongs among definitions")
+    return Form(KEPT, [keyword, *operands(x, form, 0, MANY, "name ...")], form)
 
 
 def module_reference(x: Expander, form: Any, scope: Scope) -> tuple[Any, Binding | None]:

@@ -175,7 +175,7 @@ SPECIALS["load"].is_procedure = True
 @definition_form("load")
 def load_at_top(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
     """What the file defines becomes known. Its faults are its own, as it is compiled by itself."""
-    name = form.cdr.car if form.length > 1 else form
+    name: Any = form.cdr.car if form.length > 1 else form
     path = _find(x, name, on_path=False) if body.is_top and _is_string(name) else None
     if path is None or not x.session.sources.may_read(path):
         body.scope.bind(unknown.SOME_NAMES, unknown.YES)

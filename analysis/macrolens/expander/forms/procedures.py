@@ -138,7 +138,7 @@ def define_values(x: Expander, form: Cons, scope: Scope, keyword: Reference, bod
     x.note_definition(form, body)
     listed, value = operands(x, form, 2, 2, "(name ...) expression")
     end = tail_of(listed)
-    names = elements(listed) if end.length == 0 else [*elements(listed), end]
+    names: list[Any] = elements(listed) if end.length == 0 else [*elements(listed), end]
     check = Scope(scope)
     for each in names:
         x.bind(each, check, form)

@@ -35,23 +35,27 @@ def syntax_case(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> No
     context = rule_context(x, form, scope, listed)
     rules = RuleSet("syntax-case", context, listed)
     x.record.rule_sets.append(rules)
-    parts = [keyword, x.expression(subject, scope), listed]
+    parts: list[Node] = [keyword, x.expression(subject, scope), listed]
     for clause in clauses:
         if clause.length not in (2, 3):
             usage = "`(pattern expression)` or `(pattern fender expression)`"
             x.malformed(form, f"a clause is {usage}, not `{show(clause, 40)}`", clause)
         rule = rules.add(clause, clause.car, context, keyword=False)
-        parts.append(_clause(x, rule, clause, scope))
-        if not rule.broken:
-            x.expressions(clause.cdr, parts[-1].pop(), parts[-1])
+        inner = _clause_scope(x, rule, clause, scope)
+        parts.append(
+            _unclear(clause) if rule.broken else x.expressions(clause.cdr, inner, [clause.car])
+        )
     return Form("syntax-case", parts, form, rules)
 
 
-def _clause(x: Expander, rule: Rule, clause: Cons, scope: Scope) -> list[Any]:
-    """A clause's pattern, and then either the scope for its code or, if that is unclear, the code."""
+def _clause_scope(x: Expander, rule: Rule, clause: Cons, scope: Scope) -> Scope:
     rule.fender = clause.cdr.car if clause.length == 3 else None
-    inner = pattern_scope(x, rule, Scope(scope))
-    return [clause.car, Form(FAILED, [clause.cdr.car], clause) if rule.broken else inner]
+    return pattern_scope(x, rule, Scope(scope))
+
+
+def _unclear(clause: Cons) -> Node:
+    """A clause whose pattern is malformed, so that its code cannot be judged."""
+    return [clause.car, Form(FAILED, [elements(clause)[-1]], clause)]
 
 
 @expression_form("syntax-rules")
@@ -62,16 +66,19 @@ def syntax_rules_as_value(x: Expander, form: Cons, scope: Scope, keyword: Refere
     x.record.rule_sets.append(rules)
     outer = Scope(scope)
     subject = x.bind(Identifier(" form", None, None), outer, form)
-    parts = [x.standard("syntax-case", scope), subject, rules.literal_list]
+    parts: list[Node] = [x.standard("syntax-case", scope), subject, rules.literal_list]
     for clause in clauses:
         rule = rules.add(clause, clause.car, context, keyword=True)
-        parts.append(_clause(x, rule, clause, outer))
-        if not rule.broken:
-            inner, (*fenders, template) = parts[-1].pop(), elements(clause.cdr)
-            parts[-1] += [x.expression(fender, inner) for fender in fenders]
-            context.scope = inner
-            parts[-1].append(_template(x, context, template, x.standard("syntax", scope)))
-            context.scope = scope
+        inner, (*fenders, template) = _clause_scope(x, rule, clause, outer), elements(clause.cdr)
+        if rule.broken:
+            parts.append(_unclear(clause))
+            continue
+        tests = [x.expression(fender, inner) for fender in fenders]
+        context.scope = inner
+        parts.append(
+            [clause.car, *tests, _template(x, context, template, x.standard("syntax", scope))]
+        )
+        context.scope = scope
     matching = Form("syntax-case", parts, form, rules)
     return Form("lambda", [x.standard("lambda", scope), [subject], matching], form)
 

@@ -1,0 +1,82 @@
+"""What transformers ask about the implementation. The answers are Guile 3.0's and Chez 9.5's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from macrolens.evaluator.errors import Unsupported
+from macrolens.evaluator.procedures import PRIMITIVES, MultipleValues, primitive
+from macrolens.evaluator.syntax_values import unwrap_list
+from macrolens.syntax.values import NIL, Char, Keyword, Pair, String, Value, make_list
+
+if TYPE_CHECKING:
+    from macrolens.evaluator.machine import Machine
+
+_FIRST_USER_FIELD: Final = 8
+# The node types of Guile's expander, each with its fields after `src`.
+_EXPANDED_NODES: Final = """
+    void | const exp | primitive-ref name | lexical-ref name gensym | lexical-set name gensym exp
+    | module-ref mod name public? | module-set mod name public? exp | toplevel-ref mod name
+    | toplevel-set mod name exp | toplevel-define mod name exp
+    | conditional test consequent alternate | call proc args | primcall name args | seq head tail
+    | lambda meta body | lambda-case req opt rest kw inits gensyms body alternate
+    | let names gensyms vals body | letrec in-order? names gensyms vals body
+"""
+
+
+class _Vtable:
+    __slots__ = ("fields", "name")
+
+    def __init__(self, description: str) -> None:
+        self.name, *self.fields = description.split()
+
+
+PRIMITIVES["guile:%expanded-vtables"] = [_Vtable(each) for each in _EXPANDED_NODES.split("|")]
+PRIMITIVES["guile:vtable-offset-user"] = _FIRST_USER_FIELD
+
+
+@primitive("guile:struct-ref")
+def struct_ref(machine: Machine, struct: Value, index: int) -> Value:
+    if type(struct) is not _Vtable:
+        return PRIMITIVES["struct-ref"], [struct, index]
+    if index == _FIRST_USER_FIELD:
+        return struct.name
+    if index == _FIRST_USER_FIELD + 2:
+        return make_list(["src", *struct.fields])
+    raise Unsupported("looks inside one of Guile's structs")
+
+
+@primitive("guile:kw-arg-ref")
+def keyword_value(machine: Machine, arguments: Value, keyword: Keyword) -> Value:
+    items = unwrap_list(arguments, machine.budget)[0]
+    return next((items[i + 1] for i, item in enumerate(items[:-1]) if item is keyword), False)
+
+
+@primitive("guile:self-evaluating?")
+def is_self_evaluating(value: Value) -> bool:
+    return not isinstance(value, str | Pair) and value is not NIL
+
+
+@primitive("guile:symbol")
+def symbol_of_characters(*characters: Char) -> str:
+    return "".join(character.text for character in characters)
+
+
+@primitive("guile:version")
+def guile_version() -> Value:
+    return String("3.0.8")
+
+
+@primitive("chez:scheme-version-number")
+def chez_version() -> Value:
+    return MultipleValues([9, 5, 8])
+
+
+@primitive("chez:annotation?", "guile:supports-source-properties?")
+def has_annotation(value: Value) -> bool:
+    return False
+
+
+@primitive("guile:source-properties")
+def source_properties(value: Value) -> Value:
+    return NIL
