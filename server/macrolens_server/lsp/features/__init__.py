@@ -1,0 +1,1 @@
+"""One module for each feature. All are imported at start-up, and register themselves."""

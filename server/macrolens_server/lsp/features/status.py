@@ -1,0 +1,21 @@
+"""`macrolens/status`: what an editor's status line says about a document."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens_server.lsp.registry import feature
+
+if TYPE_CHECKING:
+    from macrolens_server.lsp.request import Request
+
+
+@feature("macrolens/status")
+def status(request: Request) -> dict[str, object]:
+    analysis = request.analysis
+    return {
+        "dialect": analysis.dialect.name,
+        "guessed": analysis.setup.dialect_guessed,
+        "uses": analysis.uses,
+        "notExpanded": analysis.not_expanded,
+    }

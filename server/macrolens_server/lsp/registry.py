@@ -1,0 +1,69 @@
+"""How the modules in `features/` make themselves known."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Final, Literal, TypeAlias, TypeVar
+
+from macrolens_server.lsp import features
+
+if TYPE_CHECKING:
+    from macrolens_server.lsp.request import Request
+    from macrolens_server.lsp.server import Server
+
+Handler: TypeAlias = Callable[["Request"], object]
+Listener: TypeAlias = Callable[["Server", list[str]], object]
+Event: TypeAlias = Literal["configured", "edited", "closed", "changed_on_disk"]
+H = TypeVar("H", bound=Handler)
+L = TypeVar("L", bound=Listener)
+
+HANDLERS: Final[dict[str, Handler]] = {}
+COMMANDS: Final[dict[str, Handler]] = {}
+CAPABILITIES: Final[dict[str, object]] = {}
+LISTENERS: Final[defaultdict[Event, list[Listener]]] = defaultdict(list)
+
+
+def feature(method: str, **capabilities: object) -> Callable[[H], H]:
+    """Answer a request. The keywords are server capabilities, named as in the protocol.
+
+    A capability that depends on the client's is a function of the `Client`.
+    """
+
+    def register(handler: H) -> H:
+        HANDLERS[method] = handler
+        CAPABILITIES.update(capabilities)
+        return handler
+
+    return register
+
+
+def command(name: str) -> Callable[[H], H]:
+    """Answer `workspace/executeCommand`. The request's parameters are its first argument."""
+
+    def register(handler: H) -> H:
+        COMMANDS[name] = handler
+        return handler
+
+    return register
+
+
+def on(event: Event) -> Callable[[L], L]:
+    """Hear of an event and its paths, after the workspace has. Leave long work to `background`.
+
+    `configured` comes at the start and when settings or folders change, with the folders.
+    `edited` includes opening.
+    """
+
+    def register(listener: L) -> L:
+        LISTENERS[event].append(listener)
+        return listener
+
+    return register
+
+
+def load_features() -> None:
+    for module in pkgutil.iter_modules(features.__path__, f"{features.__name__}."):
+        importlib.import_module(module.name)
