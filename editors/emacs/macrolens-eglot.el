@@ -1,0 +1,83 @@
+;;; macrolens-eglot.el --- Macrolens through Eglot  -*- lexical-binding: t; -*-
+
+;;; Commentary:
+
+;; Loading this file makes Macrolens Eglot's server for Scheme.
+
+;;; Code:
+
+(require 'flymake)
+(require 'jsonrpc)
+(require 'macrolens-client)
+(require 'macrolens-eldoc)
+
+;; The package must also compile where only lsp-mode is installed.
+(defvar eglot-server-programs)
+(declare-function eglot-current-server "ext:eglot")
+(declare-function eglot-ensure "ext:eglot")
+(declare-function eglot-managed-p "ext:eglot")
+(declare-function eglot--capabilities "ext:eglot" t t)
+(declare-function eglot--managed-buffers "ext:eglot" t t)
+(declare-function eglot--server-info "ext:eglot" t t)
+(declare-function eglot--signal-textDocument/didChange "ext:eglot")
+(declare-function eglot--TextDocumentIdentifier "ext:eglot")
+
+(cl-defmethod macrolens--client-start ((_ (eql 'eglot)))
+  "Have Eglot connect this buffer after the current command."
+  (eglot-ensure))
+
+(cl-defmethod macrolens--client-server ((_ (eql 'eglot)))
+  "Return Eglot's server for this buffer, if that is Macrolens."
+  (when-let* ((server (and (eglot-managed-p) (eglot-current-server)))
+              (name (plist-get (eglot--server-info server) :name)))
+    (and (equal (downcase name) "macrolens") server)))
+
+(cl-defmethod macrolens--client-encoding ((_ (eql 'eglot)))
+  "Return the position encoding that Eglot negotiated."
+  (or (plist-get (eglot--capabilities (eglot-current-server)) :positionEncoding) "utf-16"))
+
+(cl-defmethod macrolens--client-document ((_ (eql 'eglot)))
+  "Return Eglot's identifier for this buffer."
+  (eglot--TextDocumentIdentifier))
+
+(cl-defmethod macrolens--client-file ((_ (eql 'eglot)) uri)
+  "Return the file name for URI, under either name of Eglot's function."
+  (funcall (seq-find #'fboundp '(eglot-uri-to-path eglot--uri-to-path)) uri))
+
+(cl-defmethod macrolens--client-diagnostics ((_ (eql 'eglot)))
+  "Return the LSP diagnostics that Eglot gave to Flymake at point."
+  (cl-loop for diagnostic in (flymake-diagnostics (point))
+           for data = (flymake-diagnostic-data diagnostic)
+           when (and (listp data) (alist-get 'eglot-lsp-diag data)) collect it))
+
+(cl-defmethod macrolens--client-send ((_ (eql 'eglot)) method params succeed fail)
+  "Send pending edits, then METHOD with PARAMS; call SUCCEED or FAIL."
+  (let ((server (eglot-current-server)))
+    (dolist (buffer (seq-filter #'buffer-live-p (eglot--managed-buffers server)))
+      (with-current-buffer buffer (eglot--signal-textDocument/didChange)))
+    (jsonrpc-async-request server (intern (concat ":" method)) params
+                           :success-fn succeed
+                           :error-fn fail
+                           :timeout macrolens-request-timeout
+                           :timeout-fn (lambda () (funcall fail '(:message "timed out"))))))
+
+(defun macrolens-eglot--options (_server)
+  "Return the server's initialization options."
+  (or (macrolens--server-settings) (make-hash-table)))
+
+(defun macrolens-eglot--contact (&rest _)
+  "Return how Eglot is to start the server."
+  (append macrolens-server-command (list :initializationOptions #'macrolens-eglot--options)))
+
+(defun macrolens-eglot--managed ()
+  "Set up ElDoc again, after Eglot has replaced the buffer's functions for it."
+  (when (macrolens--client-server 'eglot)
+    (macrolens-eldoc--enable)))
+
+(when (require 'eglot nil t)
+  (add-to-list 'macrolens--clients 'eglot)
+  (add-to-list 'eglot-server-programs '(scheme-mode . macrolens-eglot--contact))
+  (add-hook 'eglot-managed-mode-hook #'macrolens-eglot--managed))
+
+(provide 'macrolens-eglot)
+;;; macrolens-eglot.el ends here

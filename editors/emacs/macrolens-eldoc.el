@@ -1,0 +1,65 @@
+;;; macrolens-eldoc.el --- Explain diagnostics in ElDoc  -*- lexical-binding: t; -*-
+
+;;; Commentary:
+
+;; Both clients let hover hide the diagnostic at point, and neither shows
+;; its related locations, which are half of what explains a failed match.
+
+;;; Code:
+
+(require 'eldoc)
+(require 'macrolens-client)
+
+(defcustom macrolens-eldoc-explain t
+  "Whether ElDoc explains the diagnostic at point in preference to hover."
+  :type 'boolean
+  :group 'macrolens)
+
+(defun macrolens-eldoc--severity (diagnostic)
+  "Return the severity of DIAGNOSTIC, from 1 for an error to 4 for a hint."
+  (or (plist-get diagnostic :severity) 1))
+
+(defun macrolens-eldoc--related (related)
+  "Return a line for the RELATED location of a diagnostic."
+  (format "\n  %s %s"
+          (propertize (macrolens--place-label (macrolens--place (plist-get related :location)))
+                      'face 'shadow)
+          (plist-get related :message)))
+
+(defun macrolens-eldoc--explanation (diagnostic)
+  "Return the code, message and related locations of DIAGNOSTIC."
+  (concat (propertize (format "%s: " (plist-get diagnostic :code))
+                      'face (pcase (macrolens-eldoc--severity diagnostic)
+                              (1 'error) (2 'warning) (_ 'shadow)))
+          (plist-get diagnostic :message)
+          (mapconcat #'macrolens-eldoc--related (plist-get diagnostic :relatedInformation) "")))
+
+(defun macrolens-eldoc-function (&rest _)
+  "Explain the diagnostics at point, the gravest first.
+This is for `eldoc-documentation-functions'."
+  (when-let* ((client (and macrolens-eldoc-explain (macrolens--connected-client)))
+              (diagnostics (macrolens--plain (macrolens--client-diagnostics client))))
+    (mapconcat #'macrolens-eldoc--explanation
+               (seq-sort-by #'macrolens-eldoc--severity #'< diagnostics)
+               "\n")))
+
+(declare-function geiser-autodoc--eldoc-function "ext:geiser-autodoc" t t)
+
+(defun macrolens-eldoc--geiser (callback)
+  "Run Geiser's autodoc if it is on, with CALLBACK in versions that take one."
+  (when (bound-and-true-p geiser-autodoc-mode)
+    (apply #'geiser-autodoc--eldoc-function
+           (and (not (eql 0 (cdr (func-arity #'geiser-autodoc--eldoc-function))))
+                (list callback)))))
+
+(defun macrolens-eldoc--enable ()
+  "Put explanations first in this buffer's ElDoc, and Geiser's autodoc last."
+  (add-hook 'eldoc-documentation-functions #'macrolens-eldoc-function -90 t)
+  (unless (memq 'geiser-autodoc--eldoc-function eldoc-documentation-functions)
+    (add-hook 'eldoc-documentation-functions #'macrolens-eldoc--geiser 90 t))
+  ;; Old versions of Geiser take the whole of ElDoc for themselves.
+  (when (memq eldoc-documentation-strategy '(nil geiser-autodoc--eldoc-function))
+    (kill-local-variable 'eldoc-documentation-strategy)))
+
+(provide 'macrolens-eldoc)
+;;; macrolens-eldoc.el ends here

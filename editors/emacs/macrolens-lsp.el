@@ -1,0 +1,105 @@
+;;; macrolens-lsp.el --- Macrolens through lsp-mode  -*- lexical-binding: t; -*-
+
+;;; Commentary:
+
+;; Loading this file makes Macrolens lsp-mode's server for Scheme.
+
+;;; Code:
+
+(require 'macrolens-client)
+(require 'macrolens-eldoc)
+
+;; The package must also compile where only Eglot is installed.
+(defvar lsp--cur-workspace)
+(defvar lsp-language-id-configuration)
+(declare-function lsp-deferred "ext:lsp-mode")
+(declare-function lsp-eldoc-function "ext:lsp-mode")
+(declare-function lsp-register-client "ext:lsp-mode")
+(declare-function lsp-request-async "ext:lsp-mode")
+(declare-function lsp-stdio-connection "ext:lsp-mode")
+(declare-function lsp-workspaces "ext:lsp-mode")
+(declare-function lsp--get-buffer-diagnostics "ext:lsp-mode")
+(declare-function lsp--text-document-identifier "ext:lsp-mode")
+(declare-function lsp--uri-to-path "ext:lsp-mode")
+(declare-function lsp--workspace-server-id "ext:lsp-mode")
+(declare-function lsp--workspace-status "ext:lsp-mode" t t)
+(declare-function make-lsp-client "ext:lsp-mode" t t)
+
+(defconst macrolens-lsp--encoding "utf-32"
+  "How lsp-mode counts columns, even in the versions that claim UTF-16.")
+
+(cl-defmethod macrolens--client-start ((_ (eql 'lsp-mode)))
+  "Have lsp-mode connect this buffer once it is on screen."
+  (lsp-deferred))
+
+(cl-defmethod macrolens--client-server ((_ (eql 'lsp-mode)))
+  "Return this buffer's Macrolens workspace, if it is ready."
+  (seq-find (lambda (workspace)
+              (and (eq (lsp--workspace-server-id workspace) 'macrolens)
+                   (eq (lsp--workspace-status workspace) 'initialized)))
+            (let (lsp--cur-workspace) (lsp-workspaces))))
+
+(cl-defmethod macrolens--client-encoding ((_ (eql 'lsp-mode)))
+  "Return the position encoding that the server was told to use."
+  macrolens-lsp--encoding)
+
+(cl-defmethod macrolens--client-document ((_ (eql 'lsp-mode)))
+  "Return lsp-mode's identifier for this buffer."
+  (lsp--text-document-identifier))
+
+(cl-defmethod macrolens--client-file ((_ (eql 'lsp-mode)) uri)
+  "Return lsp-mode's file name for URI."
+  (lsp--uri-to-path uri))
+
+(cl-defmethod macrolens--client-diagnostics ((_ (eql 'lsp-mode)))
+  "Return the diagnostics at point, under Flymake or Flycheck alike."
+  (let ((line (1- (line-number-at-pos nil t))))
+    (seq-filter (lambda (diagnostic)
+                  (let ((range (plist-get diagnostic :range)))
+                    ;; Finding a region is slow, so go by the lines first.
+                    (and (<= (plist-get (plist-get range :start) :line)
+                             line
+                             (plist-get (plist-get range :end) :line))
+                         (pcase-let ((`(,start . ,end) (macrolens--region range)))
+                           (<= start (point) (max start (1- end)))))))
+                (macrolens--plain (lsp--get-buffer-diagnostics)))))
+
+(cl-defmethod macrolens--client-send ((client (eql 'lsp-mode)) method params succeed fail)
+  "Send METHOD with PARAMS to the server of CLIENT; call SUCCEED or FAIL.
+Pending edits go before any message of lsp-mode's."
+  (let ((lsp--cur-workspace (macrolens--client-server client)))
+    (lsp-request-async method params succeed :error-handler fail :mode 'detached)))
+
+(defun macrolens-lsp--options ()
+  "Return the server's initialization options."
+  `(:positionEncoding ,macrolens-lsp--encoding :fullSync t ,@(macrolens--server-settings)))
+
+(defun macrolens-lsp--hover (&rest _)
+  "Have lsp-mode 8 show its hover."
+  (lsp-eldoc-function))
+
+(defun macrolens-lsp--opened ()
+  "Let diagnostics come before hover in ElDoc."
+  ;; Version 8 puts its hover ahead of all of `eldoc-documentation-functions'.
+  (when (advice-function-member-p #'lsp-eldoc-function eldoc-documentation-function)
+    (remove-function (local 'eldoc-documentation-function) #'lsp-eldoc-function)
+    (add-hook 'eldoc-documentation-functions #'macrolens-lsp--hover nil t)
+    (add-hook 'lsp-unconfigure-hook #'macrolens-lsp--closed nil t))
+  (macrolens-eldoc--enable))
+
+(defun macrolens-lsp--closed ()
+  "Stop asking lsp-mode for its hover."
+  (remove-hook 'eldoc-documentation-functions #'macrolens-lsp--hover t))
+
+(when (require 'lsp-mode nil t)
+  (add-to-list 'macrolens--clients 'lsp-mode)
+  (add-to-list 'lsp-language-id-configuration '(scheme-mode . "scheme"))
+  (lsp-register-client
+   (make-lsp-client :server-id 'macrolens
+                    :major-modes '(scheme-mode)
+                    :new-connection (lsp-stdio-connection (lambda () macrolens-server-command))
+                    :initialization-options #'macrolens-lsp--options
+                    :after-open-fn #'macrolens-lsp--opened)))
+
+(provide 'macrolens-lsp)
+;;; macrolens-lsp.el ends here
