@@ -1,0 +1,90 @@
+"""The ways in which a macro can be used, as far as its definition tells."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from macrolens.expander.transformers import Rules
+from macrolens.hygiene.bindings import PatternVariable, Variable
+from macrolens.hygiene.resolve import resolve
+from macrolens.rules.pattern import Capture, ListPattern, Pattern, Wildcard
+from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name
+
+if TYPE_CHECKING:
+    from macrolens.analysis import Analysis
+    from macrolens.expander.steps import Macro
+    from macrolens.rules.rule import Rule, RuleSet
+
+
+def rule_sets_for_uses(macro: Macro) -> list[RuleSet]:
+    """The rules that a whole use is matched against, and not those that take its parts apart."""
+    transformer = macro.transformer
+    if transformer is None or isinstance(transformer, Rules):
+        return list(transformer.rule_sets) if transformer else []
+    subjects = {rules: subject for rules in transformer.rule_sets if (subject := _subject(rules))}
+    if not subjects:
+        return [rules for rules in transformer.rule_sets if _has_fender(rules)][:1]
+    # A helper's parameter is further in than the transformer's own, or else comes before it.
+    parameter = min(reversed(subjects.values()), key=lambda v: v.scope.depth if v.scope else 0)
+    return [rules for rules, subject in subjects.items() if subject is parameter]
+
+
+def _subject(rules: RuleSet) -> Variable | None:
+    form: Any = rules.form
+    if rules.kind != "syntax-case" or type(form.cdr.car) is not Identifier:
+        return None
+    binding = resolve(form.cdr.car, rules.scope)
+    return binding if type(binding) is Variable else None
+
+
+def _has_fender(rules: RuleSet) -> bool:
+    return rules.kind == "syntax-rules" and any(rule.fender for rule in rules.rules)
+
+
+def usages(analysis: Analysis, macro: Macro) -> list[tuple[ListPattern, Rule | None]]:
+    """The shape of each way to use a macro at the head of a form, with its rule if it has one."""
+    analysis.session.expander.transformer_of(macro)
+    sets = [rules for rules in rule_sets_for_uses(macro) if rules.kind != "identifier-syntax"]
+    found: list[tuple[ListPattern, Rule | None]] = [
+        (rule.pattern, rule)
+        for rules in sets
+        for rule in rules.rules
+        if type(rule.pattern) is ListPattern and rule.pattern.before
+    ]
+    parameters = None if found or macro.form is None else _parameters(macro.form)
+    if parameters is not None and macro.identifier is not None:
+        found.append((_as_pattern(Cons(macro.identifier, parameters)), None))
+    return found
+
+
+def _parameters(definition: Any) -> Syntax | None:
+    """Those of a `define-macro` or a `defmacro`."""
+    kind = head_name(definition) if definition.length > 2 else None
+    if kind not in ("define-macro", "defmacro"):
+        return None
+    target, following = definition.cdr.car, definition.cdr.cdr.car
+    parameters = None
+    if kind == "defmacro":
+        parameters = following
+    elif type(target) is Cons:
+        parameters = target.cdr
+    elif head_name(following) == "lambda" and following.length > 2:
+        parameters = following.cdr.car
+    return parameters
+
+
+def _as_pattern(heading: Cons) -> ListPattern:
+    before: list[Pattern] = [Wildcard(heading.car)]
+    rest = heading.cdr
+    while type(rest) is Cons and type(rest.car) is Identifier:
+        before.append(_capture(rest.car))
+        rest = rest.cdr
+    # Optional and keyword parameters count as one rest.
+    tail = (
+        None if rest.length == 0 else _capture(rest) if type(rest) is Identifier else Wildcard(rest)
+    )
+    return ListPattern(heading, before, None, None, range(0), [], tail)
+
+
+def _capture(name: Identifier) -> Capture:
+    return Capture(PatternVariable(name, 0, 0, name))
