@@ -1,0 +1,62 @@
+// What a view shows, as plain data: its text, and what stands where in it.
+
+import type { Location } from "vscode-languageclient";
+import type { Origin, RemainingUse, Span } from "../protocol.ts";
+
+export type Highlight = "before" | "after" | "rule" | "use" | "remaining" | "error";
+
+export class Page {
+  text = "";
+  readonly names: Origin[] = [];
+  readonly uses: RemainingUse[] = [];
+  readonly highlights: (Span & { kind: Highlight })[] = [];
+  readonly links: (Span & { location: Location })[] = [];
+  /** What to highlight in the source files while this page is in sight. */
+  readonly sourceHighlights: { kind: Highlight; location: Location }[] = [];
+  /** What to scroll into sight. */
+  focus: Span | undefined;
+
+  /** Adds a line or more, and says where. */
+  add(text: string): Span {
+    const start = this.text.length;
+    // The editor would rewrite a carriage return, and so move every later offset.
+    this.text += `${text.replaceAll("\r", "␍")}\n`;
+    return { start, end: start + text.length };
+  }
+
+  addComment(text: string): Span {
+    return this.add(
+      text
+        .split(/\r\n|[\r\n]/)
+        .map((line) => `;; ${line}`.trimEnd())
+        .join("\n"),
+    );
+  }
+
+  addError(message: string): Span {
+    const span = this.addComment(message);
+    this.highlights.push({ ...span, kind: "error" });
+    return span;
+  }
+
+  addCode(text: string, origins: Origin[]): Span {
+    const span = this.add(text);
+    for (const origin of origins) this.names.push(within(span, origin));
+    return span;
+  }
+}
+
+/** Turns offsets into a part of the page into offsets into the page. */
+export function within<Inner extends Span>(outer: Span, inner: Inner): Inner {
+  return { ...inner, start: outer.start + inner.start, end: outer.start + inner.end };
+}
+
+export function innermost<Each extends Span>(spans: Each[], offset: number): Each | undefined {
+  return spans
+    .filter(({ start, end }) => start <= offset && offset <= end)
+    .sort((a, b) => a.end - a.start - (b.end - b.start))[0];
+}
+
+export function placeName({ uri, range }: Location): string {
+  return `${decodeURIComponent(uri.slice(uri.lastIndexOf("/") + 1))}:${range.start.line + 1}`;
+}

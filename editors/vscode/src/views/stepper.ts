@@ -1,0 +1,143 @@
+import * as vscode from "vscode";
+import type { Location, TextDocumentPositionParams } from "vscode-languageclient";
+import { asLabel } from "../convert.ts";
+import type { Step } from "../protocol.ts";
+import type { Server } from "../server/server.ts";
+import { addRule, notePage, stepPage } from "./layout.ts";
+import { View, type Rendering, type Use } from "./view.ts";
+
+/** Holds one step at a time, so that a trace of any length costs the same. */
+export class StepperView extends View {
+  /** The place among the steps that are not hidden. */
+  private index = 0;
+  private total = 0;
+  private current: Step | undefined;
+  private hidden: string[] = [];
+  /** The number of a step to go to, or to the next one shown, when its place is not yet known. */
+  private wanted: number | undefined;
+
+  constructor(server: Server, use: Use) {
+    super(server, use, "steps");
+  }
+
+  move(distance: number): Promise<void> {
+    this.index = Math.max(0, Math.min(this.index + distance, this.total - 1));
+    return this.refresh.now();
+  }
+
+  async askForStep(): Promise<void> {
+    const answer = await vscode.window.showInputBox({
+      prompt: "The number of the step to go to",
+      validateInput: (text) => (/^\s*[1-9]\d*\s*$/.test(text) ? null : "Enter a number from 1 up."),
+    });
+    if (answer) await this.seek(Number(answer));
+  }
+
+  hideCurrentMacro(): Promise<void> {
+    const macro = this.current?.macro;
+    if (macro !== undefined && !this.hidden.includes(macro)) this.hidden = [...this.hidden, macro];
+    return this.seek(this.current?.step);
+  }
+
+  showAll(): Promise<void> {
+    this.hidden = [];
+    return this.seek(this.current?.step);
+  }
+
+  override actions(): vscode.Command[] {
+    const action = (title: string, name: string, key: string) => ({
+      title,
+      tooltip: `Key: ${key}`,
+      command: `macrolens.stepper.${name}`,
+      arguments: [this.uri],
+    });
+    const actions = [
+      action("First", "first", "A"),
+      action("$(arrow-left) Back", "back", "P"),
+      action("Forward $(arrow-right)", "forward", "N"),
+      action("Last", "last", "E"),
+    ];
+    if (this.current) actions.push(action(`Hide ${asLabel(this.current.macro)}`, "hide", "H"));
+    if (this.hidden.length > 0) actions.push(action("Show all", "showAll", "Shift+H"));
+    return actions;
+  }
+
+  protected override async render(
+    use: TextDocumentPositionParams,
+    token: vscode.CancellationToken,
+  ): Promise<Rendering | null> {
+    const { hidden, wanted } = this;
+    const traceAt = (offset: number) =>
+      this.server.request("macrolens/trace", { ...use, hide: hidden, offset, limit: 1 }, token);
+
+    let { index } = this;
+    let trace = await traceAt(index);
+    if (!trace) return null;
+    const last = Math.max(0, trace.total - 1);
+    if (wanted !== undefined) {
+      index = await firstWhere(
+        last,
+        async (at) => ((await traceAt(at))?.steps[0]?.step ?? 0) >= wanted,
+      );
+    }
+    if (wanted !== undefined || index > last) {
+      index = Math.min(index, last);
+      trace = await traceAt(index);
+    }
+    if (!trace || token.isCancellationRequested) return null;
+
+    const {
+      range,
+      total,
+      steps: [step],
+    } = trace;
+    [this.index, this.total, this.current, this.wanted] = [index, total, step, undefined];
+    if (!step) {
+      const note =
+        hidden.length > 0 ? `Every step is hidden: ${hidden.join(", ")}` : "No step was taken.";
+      return { range, page: notePage(note) };
+    }
+    const page = stepPage(step, { index, total, hidden });
+    const source = step.rule && (await textIfOutOfSight(step.rule));
+    if (step.rule && source) addRule(page, step.rule, source);
+    return { range, page };
+  }
+
+  private seek(step: number | undefined): Promise<void> {
+    this.wanted = step ?? 1;
+    return this.refresh.now();
+  }
+}
+
+/** The first of 0 to `last` that passes a test which all later ones pass too; or else `last`. */
+async function firstWhere(
+  last: number,
+  passes: (index: number) => Promise<boolean>,
+): Promise<number> {
+  let [low, high] = [0, last];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (await passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+async function textIfOutOfSight(rule: Location): Promise<string | undefined> {
+  const uri = vscode.Uri.parse(rule.uri);
+  const holdsRule = (document: vscode.TextDocument) => document.uri.toString() === uri.toString();
+  const { line } = rule.range.start;
+  const inSight = vscode.window.visibleTextEditors.some(
+    ({ document, visibleRanges }) =>
+      holdsRule(document) &&
+      visibleRanges.some(({ start, end }) => start.line <= line && line <= end.line),
+  );
+  if (inSight) return undefined;
+  try {
+    // Opening the file as a document would bring its problems into the Problems panel.
+    const open = vscode.workspace.textDocuments.find(holdsRule);
+    return open?.getText() ?? new TextDecoder().decode(await vscode.workspace.fs.readFile(uri));
+  } catch {
+    return undefined;
+  }
+}
