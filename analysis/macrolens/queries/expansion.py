@@ -3,29 +3,58 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Final, Literal, TypeAlias
+from typing import TYPE_CHECKING, Final, Literal, NamedTuple, TypeAlias
 
-from macrolens.expander.steps import Step
 from macrolens.limits import with_room
 from macrolens.program.lowering import Lowering
 from macrolens.program.naming import Names
-from macrolens.program.nodes import Node, Reference
+from macrolens.program.nodes import FAILED, GROUP, SPLICE, Form, Node
 from macrolens.program.printing import Printer, references_in
-from macrolens.syntax.layout import layout
-from macrolens.syntax.objects import Identifier, Syntax, identifiers_in
+from macrolens.queries.elision import GAP
+from macrolens.queries.expansion_names import UsePrinter, is_taken
+from macrolens.queries.partial_expansion import PartialExpansion
+from macrolens.queries.step_facts import error_of, first_failure, has_failed
+from macrolens.queries.step_names import StepNames
+from macrolens.queries.uses import (
+    records_of,
+    span_of_use,
+    steps_under,
+    tree_of,
+    use_at,
+    written_uses,
+)
+from macrolens.syntax.layout import Layout, layout
 
 if TYPE_CHECKING:
+    from collections.abc import Callable, Collection
+
     from macrolens.analysis import Analysis
+    from macrolens.expander.steps import Step
+    from macrolens.syntax.objects import Syntax
     from macrolens.syntax.source import Span
+
+__all__ = [
+    "Expansion",
+    "Mode",
+    "Origin",
+    "expand_at",
+    "expand_file",
+    "expand_use",
+    "steps_under",
+    "use_at",
+    "written_uses",
+]
 
 Mode: TypeAlias = Literal["once", "full", "core"]
 
 _LONGEST_TEXT: Final = 5_000_000
+_MOST_PARTS: Final = 300_000  # of a form that is only partly expanded
+_PARTS_OF_A_RUNAWAY: Final = 2_000
 
 
-@dataclass(frozen=True, slots=True)
-class Origin:
+class Origin(NamedTuple):
     """An identifier of an expansion. `step` is 0 for the user's own code."""
 
     start: int
@@ -35,113 +64,165 @@ class Origin:
 
 
 @dataclass(frozen=True, slots=True)
-class Expansion:
-    """`is_faithful` if the text could replace the use at `span` and mean the same."""
+class RemainingUse:
+    """A macro use in an expansion, and the number of the step that would expand it."""
 
-    span: Span
+    start: int
+    end: int
     macro: str
-    text: str
-    origins: tuple[Origin, ...]
-    is_faithful: bool
+    step: int
 
 
-def written_uses(analysis: Analysis, start: int, end: int) -> list[Step]:
-    """The first step of each macro use that is written in a stretch of the file, or across it."""
-    found: dict[int, Step] = {}
-    for unit in analysis.units_between(start, end):
-        for step in (step for record in unit.records for step in record.steps):
-            span = step.form.span
-            if step.use is step and span and span.file is analysis.file and not span.in_template:
-                if span.start <= end and start <= span.end:
-                    found.setdefault(span.start, step)
-    return [found[key] for key in sorted(found)]
+class Expansion:
+    """The expansion of the use at `span`.
+
+    `error` says why it is incomplete, and `caveat` why the text would mean something else in the
+    place of the use. It `is_faithful` if it could replace the use and mean the same.
+    """
+
+    def __init__(self, analysis: Analysis, use: Step, laid: Layout) -> None:
+        self._analysis = analysis
+        self._use = use
+        self._laid = laid
+        self._remaining: dict[Step, Syntax] = {}
+        self.span = span_of_use(use)
+        self.macro = use.macro.name
+        self.text = laid.text
+        self.error: str | None = None
+        self.caveat: str | None = None
+        self.is_faithful = False
+
+    @cached_property
+    def origins(self) -> tuple[Origin, ...]:
+        step_of = StepNames(tree_of(self._analysis, self._use)).step_of
+        found = [entry for entry in self._laid.identifiers if entry[2] is not GAP]
+        return with_room(lambda: tuple(Origin(s, e, step_of(i), i.span) for s, e, i in found))
+
+    @cached_property
+    def uses(self) -> tuple[RemainingUse, ...]:
+        number, ranges = tree_of(self._analysis, self._use).number, self._laid.tracked
+        found = [(step, ranges.get(id(form))) for step, form in self._remaining.items()]
+        return with_room(
+            lambda: tuple(RemainingUse(*at, s.macro.name, number(s)) for s, at in found if at)
+        )
 
 
-def use_at(analysis: Analysis, offset: int) -> Step | None:
-    """The innermost macro use around an offset, or else the one that ends there."""
-    uses = written_uses(analysis, offset, offset)
-    around = [step for step in uses if step.form.span and offset < step.form.span.end]
-    own = [step for step in around if not step.macro.is_builtin]
-    return (own or around or uses or [None])[-1]  # type: ignore[list-item]
-
-
-def steps_under(analysis: Analysis, use: Step) -> list[Step]:
-    """The steps that expanding a use takes, in order, itself first."""
-    inside = {use: None}
-    assert use.form.span is not None
-    for unit in analysis.units_between(use.form.span.start, use.form.span.start):
-        for step in (step for record in unit.records for step in record.steps):
-            if step.parent in inside:
-                inside[step] = None
-    return list(inside)
-
-
-def expand_at(analysis: Analysis, offset: int, mode: Mode = "full") -> Expansion | None:
+def expand_at(
+    analysis: Analysis, offset: int, mode: Mode = "full", steps: Collection[int] = ()
+) -> Expansion | None:
     use = use_at(analysis, offset)
-    return use and expand_use(analysis, use, mode)
+    return expand_use(analysis, use, mode, steps=steps) if use else None
 
 
 def expand_use(
-    analysis: Analysis, use: Step, mode: Mode = "full", width: int = 80, limit: int = _LONGEST_TEXT
+    analysis: Analysis,
+    use: Step,
+    mode: Mode = "full",
+    width: int = 80,
+    limit: int = _LONGEST_TEXT,
+    steps: Collection[int] = (),
 ) -> Expansion:
-    """`limit` is the most characters to print."""
-    return with_room(lambda: _expand_use(analysis, use, mode, width, limit))
+    """`limit` is the most characters to print. `once` takes the numbered `steps` besides the first.
 
+    A full expansion keeps the macros that the use defines for the code around it.
+    """
 
-def _expand_use(analysis: Analysis, use: Step, mode: Mode, width: int, limit: int) -> Expansion:
-    steps = steps_under(analysis, use)
-    if mode == "once" or use.result is None:
-        form = use.output or use.form
-        names, name_of = _names_for_syntax(analysis, form, use, steps)
-    else:
+    def expand() -> Expansion:
+        if mode == "once":
+            number, wanted = tree_of(analysis, use).number, {1, *steps}
+            return _partly(analysis, use, lambda step: number(step) in wanted, width, limit)
+        if use.result is None or _defines_macros(analysis, use):
+            return _partly(analysis, use, lambda step: True, width, limit)
         node = _lowered(analysis, use.result) if mode == "core" else use.result
-        names, name_of = _names(analysis, references_in(node)), {}
-        printer = Printer(names, analysis.dialect.private_references)
-        forms = printer.forms([node])
-        form = forms[0] if len(forms) == 1 else printer.syntax(node)
-    options = analysis.dialect.reader
-    laid = layout(
-        form, options=options, width=width, limit=limit, name_of=lambda i: name_of.get(i, i.name)
-    )
-    numbers = {step: number for number, step in enumerate(steps, 1)}
-    origins = tuple(
-        Origin(start, end, _number(i, numbers), i.span) for start, end, i in laid.identifiers
-    )
-    is_complete = all(step.output is not None for step in steps) and not laid.truncated
-    assert use.form.span is not None
-    return Expansion(
-        use.form.span, use.macro.name, laid.text, origins, names.faithful and is_complete
-    )
+        return _fully(analysis, use, node, width, limit)
+
+    return with_room(expand)
 
 
-def _number(identifier: Identifier, numbers: dict[Step, int]) -> int:
-    if identifier.mark is not None:
-        return numbers.get(identifier.mark.step, 0)
-    # An unhygienic macro's names have no mark.
-    return int(identifier.span is None or identifier.span.in_template)
+def _partly(
+    analysis: Analysis, use: Step, takes: Callable[[Step], bool], width: int, limit: int
+) -> Expansion:
+    tree = tree_of(analysis, use)
+    partial = PartialExpansion(analysis, tree, takes, min(limit, _MOST_PARTS))
+    options, track = analysis.dialect.reader, [id(form) for form in partial.remaining.values()]
+    laid = layout(partial.form, options=options, width=width, limit=limit, track=track)
+    expansion = Expansion(analysis, use, laid)
+    expansion._remaining, expansion.caveat = partial.remaining, partial.caveat
+    failed = next((step for step in partial.remaining if has_failed(step) and takes(step)), None)
+    if failed is not None:
+        expansion.error = error_of(analysis, failed)
+    elif laid.truncated or not partial.is_whole:
+        expansion.error = "the expansion is too long to show in full"
+    # What the names in a failed use would have meant is not known.
+    is_known = not _Pruner(_LONGEST_TEXT).has_failure(use.result)
+    expansion.is_faithful = is_known and not expansion.error and not expansion.caveat
+    return expansion
 
 
-def _names_for_syntax(
-    analysis: Analysis, form: Syntax, use: Step, steps: list[Step]
-) -> tuple[Names, dict[Identifier, str]]:
-    """Names for a form that is only partly expanded, from what its identifiers came to mean."""
-    present, inside = set(identifiers_in(form)), set(steps)
-    assert use.form.span is not None
-    units = analysis.units_between(use.form.span.start, use.form.span.start)
-    recorded = [
-        r for u in units for record in u.records for r in record.references if r.step in inside
-    ]
-    references = [r for r in (*recorded, *references_in(use.result)) if r.identifier in present]
-    names = _names(analysis, references)
-    for reference in references:
-        names.faithful &= names.private_library(reference) is None or reference.binding is None
-    renamed = [(r.identifier, names.of(r)) for r in references]
-    return names, {identifier: name for identifier, name in renamed if name != identifier.name}
+def _fully(analysis: Analysis, use: Step, node: Node, width: int, limit: int) -> Expansion:
+    failure = first_failure(analysis, use)
+    if failure is not None and failure.use.is_stopped:
+        limit = min(limit, 4 * _PARTS_OF_A_RUNAWAY)
+    pruner = _Pruner(limit // 2)
+    node = pruner.prune(node)
+    printer = UsePrinter(analysis, use, references_in(node))
+    forms = printer.forms([node])
+    form = forms[0] if len(forms) == 1 else printer.syntax(node)
+    laid = layout(form, options=analysis.dialect.reader, width=width, limit=limit)
+    expansion = Expansion(analysis, use, laid)
+    expansion.caveat = printer.caveat
+    if failure is not None or pruner.met_failure:
+        expansion.error = error_of(analysis, failure or use)
+    elif laid.truncated or pruner.room < 0:
+        expansion.error = "the expansion is too long to show in full"
+    expansion.is_faithful = printer.names.faithful and not (expansion.error or expansion.caveat)
+    return expansion
 
 
-def _names(analysis: Analysis, references: list[Reference]) -> Names:
-    text = analysis.file.text
-    return Names(references, lambda name: name in text or name in analysis.top.module.names)
+class _Pruner:
+    """Copies the first so many parts of some code, so that a huge expansion costs no more."""
+
+    def __init__(self, room: int) -> None:
+        self.room = room
+        self.met_failure = False
+
+    def prune(self, node: Node) -> Node:
+        if type(node) is Form:
+            self.met_failure |= node.kind == FAILED
+            self.room += node.kind == SPLICE
+            parts = node.parts if node.kind == FAILED else self.prune(node.parts)
+            return Form(node.kind, parts, node.source, node.detail)
+        if type(node) is not list:
+            return node
+        parts = []
+        for part in node:
+            self.room -= 1
+            if self.room < 0:
+                return [*parts, GAP]
+            parts.append(self.prune(part))
+        return parts
+
+    def has_failure(self, node: Node) -> bool:
+        self.prune(node)
+        return self.met_failure
+
+
+def _defines_macros(analysis: Analysis, use: Step) -> bool:
+    """Does a use define a macro that the code around it can name?"""
+    definitions = {
+        macro.form
+        for record in records_of(analysis, use)
+        for macro in record.macros
+        if macro.identifier is not None and macro.identifier.mark is None
+    }
+    stack = [use.result] if definitions else []
+    while stack:
+        node = stack.pop()
+        if type(node) is Form and node.kind in (SPLICE, GROUP):
+            if node.source in definitions:
+                return True
+            stack += node.parts
+    return False
 
 
 def _lowered(analysis: Analysis, node: Node) -> Node:
@@ -154,7 +235,8 @@ def expand_file(analysis: Analysis, core: bool = False) -> str:
 
 def _expand_file(analysis: Analysis, core: bool) -> str:
     nodes = _lowered(analysis, analysis.top.nodes()) if core else analysis.top.nodes()
-    printer = Printer(_names(analysis, references_in(nodes)), analysis.dialect.private_references)
+    names = Names(references_in(nodes), lambda name: is_taken(analysis, name))
+    printer = Printer(names, analysis.dialect.private_references)
     texts = [layout(form, options=analysis.dialect.reader).text for form in printer.forms(nodes)]
     gaps = ["\n\n" if "\n" in a or "\n" in b else "\n" for a, b in pairwise(texts)]
     return "".join(text + gap for text, gap in zip(texts, [*gaps, "\n"], strict=False))

@@ -8,7 +8,7 @@ from macrolens.limits import with_room
 from macrolens.queries.expansion import expand_at, expand_file
 from macrolens_server.cli.status import Failure
 from macrolens_server.cli.subject import Subject, parse_place
-from macrolens_server.cli.terminal import write_code
+from macrolens_server.cli.terminal import complain, write_code
 
 if TYPE_CHECKING:
     from argparse import Namespace
@@ -29,4 +29,6 @@ def expand(options: Namespace) -> int:
     if expansion is None:
         return subject.explain_no_use(position)
     write_code(expansion.text)
+    if expansion.caveat is not None:
+        complain(f"note: {expansion.caveat}")
     return subject.conclude(expansion.span)

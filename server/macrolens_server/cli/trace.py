@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from macrolens.limits import with_room
+from macrolens.queries.trace import trace_at
+from macrolens.queries.trace_json import Coordinates, trace_json
 from macrolens_server.cli.status import Failure
 from macrolens_server.cli.subject import Subject, parse_place
-from macrolens_server.cli.terminal import printable_lines, write
+from macrolens_server.cli.terminal import Style, write
+from macrolens_server.cli.trace_text import render_trace
 
 if TYPE_CHECKING:
     from argparse import Namespace
+
+_GUTTER: Final = 4
 
 
 def trace(options: Namespace) -> int:
@@ -23,24 +29,16 @@ def _trace(options: Namespace) -> int:
     path, position = parse_place(options.place)
     if position is None:
         raise Failure(f"trace follows one use, so it needs a place: {path}:LINE:COLUMN")
-    subject = Subject(path, options)
-    offset = subject.offset(position)
-
-    from macrolens.queries.expansion import expand_at
-    from macrolens.queries.trace import render_trace, trace_at, trace_json
-
-    steps = trace_at(
-        subject.analysis,
-        offset,
-        hide=tuple(options.hide),
-        offset_steps=options.offset,
-        limit=options.limit,
-    )
-    if steps is None:
+    subject, style = Subject(path, options), Style.of(sys.stdout)
+    offset, is_json = subject.offset(position), options.format == "json"
+    width = 80 if is_json else min(style.width - _GUTTER, 80)
+    found = trace_at(subject.analysis, offset, options.hide, options.offset, options.limit, width)
+    if found is None:
         return subject.explain_no_use(position)
-    if options.format == "json":
-        write(sys.stdout, json.dumps(trace_json(steps)) + "\n")
+    if is_json:
+        places = Coordinates()
+        answer = {"range": places.location(found.span), **trace_json(found, places)}
+        write(sys.stdout, json.dumps(answer) + "\n")
     else:
-        write(sys.stdout, "\n".join(printable_lines(render_trace(steps).rstrip("\n"))) + "\n")
-    use = expand_at(subject.analysis, offset, "once")
-    return subject.conclude(use.span if use else None)
+        write(sys.stdout, render_trace(found, os.getcwd(), style, "--offset"))
+    return subject.conclude(found.span)

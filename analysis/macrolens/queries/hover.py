@@ -1,0 +1,64 @@
+"""Hover: what the name, ellipsis or macro use at a place is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from macrolens.expander.steps import Macro
+from macrolens.hygiene.bindings import PatternVariable
+from macrolens.hygiene.resolve import resolve
+from macrolens.limits import with_room
+from macrolens.queries import hover_rules
+from macrolens.queries.hover_index import Name, Spot, spot_at
+from macrolens.queries.hover_macros import describe_macro, describe_use
+from macrolens.queries.uses import span_of_use, written_uses
+from macrolens.syntax.objects import Cons
+
+if TYPE_CHECKING:
+    from macrolens.analysis import Analysis
+    from macrolens.expander.steps import Step
+    from macrolens.queries.markup import Block
+    from macrolens.syntax.source import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Hover:
+    span: Span
+    blocks: list[Block]
+
+
+def hover_at(analysis: Analysis, offset: int) -> Hover | None:
+    """A cursor just after a name counts as on it."""
+    return with_room(lambda: _hover(analysis, offset))
+
+
+def _hover(analysis: Analysis, offset: int) -> Hover | None:
+    text = analysis.file.text
+    if offset and text[offset : offset + 1].strip() in ("", ")", "]") and text[offset - 1].strip():
+        offset -= text[offset - 1] not in "()[]"
+    uses = [use for use in written_uses(analysis, offset, offset) if offset < span_of_use(use).end]
+    spot = spot_at(analysis, offset)
+    if uses and (keyword := _keyword_at(uses[-1], offset)):
+        return Hover(keyword, describe_use(analysis, uses[-1], with_macro=True))
+    if spot is not None and (blocks := _describe(analysis, spot)):
+        return Hover(spot.span, blocks)
+    own = [use for use in uses if not use.macro.is_builtin]
+    if not own or not text[offset : offset + 1].strip():
+        return None
+    return Hover(span_of_use(own[-1]), describe_use(analysis, own[-1], with_macro=False))
+
+
+def _keyword_at(use: Step, offset: int) -> Span | None:
+    span = use.form.car.span if type(use.form) is Cons else use.form.span
+    is_here = span and span_of_use(use).contains(span) and span.start <= offset < span.end
+    return span if is_here and use.macro.identifier is not None else None
+
+
+def _describe(analysis: Analysis, spot: Spot) -> list[Block]:
+    if not isinstance(spot, Name):
+        return hover_rules.describe(analysis, spot)
+    binding = spot.binding or resolve(spot.identifier, spot.scope)
+    if type(binding) is PatternVariable:
+        return hover_rules.describe_variable(analysis, binding)
+    return describe_macro(analysis, binding) if type(binding) is Macro else []
