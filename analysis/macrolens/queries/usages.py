@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from macrolens.expander.transformers import Rules
 from macrolens.hygiene.bindings import PatternVariable, Variable
 from macrolens.hygiene.resolve import resolve
-from macrolens.rules.pattern import Capture, ListPattern, Pattern, Wildcard
+from macrolens.rules.pattern import (
+    Capture,
+    Datum,
+    Guarded,
+    ListPattern,
+    Literal,
+    Pattern,
+    VectorPattern,
+    Wildcard,
+)
 from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name
+from macrolens.syntax.writer import Writer
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Macro
     from macrolens.rules.rule import Rule, RuleSet
+    from macrolens.syntax.options import ReaderOptions
+
+_MOST_PIECES: Final = 400
+_LONGEST_PIECE: Final = 200
 
 
 def rule_sets_for_uses(macro: Macro) -> list[RuleSet]:
@@ -88,3 +102,47 @@ def _as_pattern(heading: Cons) -> ListPattern:
 
 def _capture(name: Identifier) -> Capture:
     return Capture(PatternVariable(name, 0, 0, name))
+
+
+class Piece(NamedTuple):
+    """Part of a pattern's text. One that a user has to match is the text of `pattern`."""
+
+    text: str
+    pattern: Pattern | None = None
+
+    @property
+    def is_blank(self) -> bool:
+        return self.pattern is not None and not isinstance(self.pattern, Literal | Datum)
+
+
+def pieces_of(
+    pattern: ListPattern, keyword: str, options: ReaderOptions, is_example: bool = False
+) -> list[Piece]:
+    """A pattern on one line. An example is a use: each repetition once, and no ellipsis or dot."""
+    pieces = [Piece("("), Piece(keyword)]
+    stack: list[Pattern | Piece] = [Piece(")"), *reversed(_inside(pattern, is_example)[1:])]
+    while stack and len(pieces) < _MOST_PIECES:
+        part = stack.pop()
+        while type(part) is Guarded:
+            part = part.inner
+        if type(part) is ListPattern or type(part) is VectorPattern:
+            inner = part.elements if type(part) is VectorPattern else part
+            assert type(inner) is ListPattern
+            pieces.append(Piece("(" if inner is part else "#("))
+            stack += [Piece(")"), *reversed(_inside(inner, is_example))]
+        elif isinstance(part, Pattern):
+            pieces.append(Piece(Writer(_LONGEST_PIECE, options).text(part.form), part))
+        else:
+            pieces.append(part)
+    return [*pieces, Piece("…)")] if stack else pieces
+
+
+def _inside(pattern: ListPattern, is_example: bool) -> list[Pattern | Piece]:
+    parts: list[Pattern | Piece] = [*pattern.before]
+    if pattern.repeated is not None:
+        dots = [] if is_example else [Piece(getattr(pattern.ellipsis, "name", "..."))]
+        parts += [pattern.repeated, *dots, *pattern.after]
+    if pattern.tail is not None:
+        is_list = is_example and isinstance(pattern.tail, Capture | Wildcard)
+        parts += [pattern.tail] if is_list else [Piece("."), pattern.tail]
+    return [spaced for part in parts for spaced in (Piece(" "), part)][1:]

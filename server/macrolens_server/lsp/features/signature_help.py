@@ -1,0 +1,46 @@
+"""Signature help, with one signature for each rule of the macro being used."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from lsprotocol import types as lsp
+
+from macrolens_server.lsp.registry import feature
+
+if TYPE_CHECKING:
+    from macrolens.queries.signature import Signature
+    from macrolens_server.lsp.request import Request
+
+_INFORMATION: Final = "textDocument.signatureHelp.signatureInformation"
+_OPTIONS: Final = {"triggerCharacters": [" "], "retriggerCharacters": ["(", ")", "[", "]"]}
+
+
+@feature(lsp.TEXT_DOCUMENT_SIGNATURE_HELP, signatureHelpProvider=_OPTIONS)
+def signature_help(request: Request) -> lsp.SignatureHelp | None:
+    from macrolens.queries.signature import signatures_at
+
+    found = signatures_at(request.analysis, request.offset)
+    if found is None:
+        return None
+    signatures = [_information(request, signature) for signature in found.signatures]
+    return lsp.SignatureHelp(signatures, found.active, _active(found.signatures[found.active]))
+
+
+def _information(request: Request, signature: Signature) -> lsp.SignatureInformation:
+    client, label, units = request.client, signature.label, request.server.units(signature.label)
+    has_offsets = client.can(f"{_INFORMATION}.parameterInformation.labelOffsetSupport")
+    parameters = [
+        lsp.ParameterInformation(
+            (units.before(start), units.before(end)) if has_offsets else label[start:end]
+        )
+        for start, end in signature.parameters
+    ]
+    documentation = signature.template and f"⇒ {signature.template}"
+    active = _active(signature) if client.can(f"{_INFORMATION}.activeParameterSupport") else None
+    return lsp.SignatureInformation(label, documentation, parameters, active)
+
+
+def _active(signature: Signature) -> int:
+    """Leaving it out would mean the first parameter, while most clients mark none past the last."""
+    return len(signature.parameters) if signature.active is None else signature.active
