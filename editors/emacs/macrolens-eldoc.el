@@ -52,8 +52,17 @@ This is for `eldoc-documentation-functions'."
            (and (not (eql 0 (cdr (func-arity #'geiser-autodoc--eldoc-function))))
                 (list callback)))))
 
+(defun macrolens-eldoc--prepare-markdown ()
+  "Make the buffer in which Markdown mode highlights Scheme, without any hooks.
+It would run `scheme-mode-hook' there on the first hover, and Geiser
+would then ask which Scheme that buffer is for."
+  (with-current-buffer (get-buffer-create " markdown-code-fontification:scheme-mode")
+    (unless (eq major-mode 'scheme-mode)
+      (delay-mode-hooks (scheme-mode)))))
+
 (defun macrolens-eldoc--enable ()
   "Put explanations first in this buffer's ElDoc, and Geiser's autodoc last."
+  (macrolens-eldoc--prepare-markdown)
   (add-hook 'eldoc-documentation-functions #'macrolens-eldoc-function -90 t)
   (unless (memq 'geiser-autodoc--eldoc-function eldoc-documentation-functions)
     (add-hook 'eldoc-documentation-functions #'macrolens-eldoc--geiser 90 t))

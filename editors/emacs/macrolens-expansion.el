@@ -48,6 +48,11 @@
   (setq header-line-format (macrolens--mode-line-text (apply #'concat parts)))
   (force-mode-line-update))
 
+(defun macrolens-expansion--remark (kind text face)
+  "Return TEXT, if any, as a comment in FACE that starts with KIND."
+  (when text
+    (propertize (format "\n;; %s: %s\n" kind (string-replace "\n" "\n;; " text)) 'face face)))
+
 (defun macrolens-expansion--show (result &optional reason)
   "Show the expansion RESULT; if nil, keep the last one and give the REASON."
   (if (not result)
@@ -55,9 +60,8 @@
     (macrolens--replace-contents
      (with-current-buffer (macrolens--source)
        (concat (macrolens--render (plist-get result :text) (plist-get result :origins)) "\n"
-               (when-let* ((problem (plist-get result :error)))
-                 (propertize (format "\n;; Incomplete: %s\n" (string-replace "\n" "\n;; " problem))
-                             'face 'warning)))))
+               (macrolens-expansion--remark "Incomplete" (plist-get result :error) 'warning)
+               (macrolens-expansion--remark "Note" (plist-get result :caveat) 'shadow))))
     (macrolens-expansion--set-header
      (propertize (plist-get result :macro) 'face 'bold)
      (format " at %s:%d, expanded %s" (buffer-name (macrolens--source))

@@ -19,6 +19,7 @@
 (declare-function lsp-stdio-connection "ext:lsp-mode")
 (declare-function lsp-workspaces "ext:lsp-mode")
 (declare-function lsp--get-buffer-diagnostics "ext:lsp-mode")
+(declare-function lsp--render-element "ext:lsp-mode")
 (declare-function lsp--text-document-identifier "ext:lsp-mode")
 (declare-function lsp--uri-to-path "ext:lsp-mode")
 (declare-function lsp--workspace-server-id "ext:lsp-mode")
@@ -76,20 +77,25 @@ Pending edits go before any message of lsp-mode's."
 
 (defun macrolens-lsp--hover (&rest _)
   "Have lsp-mode 8 show its hover."
-  (lsp-eldoc-function))
+  (when (macrolens--client-server 'lsp-mode)
+    (lsp-eldoc-function)))
+
+(cl-defmethod lsp-clients-extract-signature-on-hover (contents (_ (eql 'macrolens)))
+  "Return as much of the hover CONTENTS as fits the echo area.
+The default is the first line, which leaves out the expansion."
+  (let* ((lines (split-string (lsp--render-element contents) "\n" t))
+         (room (max 1 (if (floatp max-mini-window-height)
+                          (floor (* max-mini-window-height (frame-height)))
+                        max-mini-window-height))))
+    (concat (string-join (seq-take lines room) "\n") (and (> (length lines) room) " …"))))
 
 (defun macrolens-lsp--opened ()
   "Let diagnostics come before hover in ElDoc."
   ;; Version 8 puts its hover ahead of all of `eldoc-documentation-functions'.
   (when (advice-function-member-p #'lsp-eldoc-function eldoc-documentation-function)
     (remove-function (local 'eldoc-documentation-function) #'lsp-eldoc-function)
-    (add-hook 'eldoc-documentation-functions #'macrolens-lsp--hover nil t)
-    (add-hook 'lsp-unconfigure-hook #'macrolens-lsp--closed nil t))
+    (add-hook 'eldoc-documentation-functions #'macrolens-lsp--hover nil t))
   (macrolens-eldoc--enable))
-
-(defun macrolens-lsp--closed ()
-  "Stop asking lsp-mode for its hover."
-  (remove-hook 'eldoc-documentation-functions #'macrolens-lsp--hover t))
 
 (when (require 'lsp-mode nil t)
   (add-to-list 'macrolens--clients 'lsp-mode)

@@ -220,6 +220,7 @@ Call SHOW in this buffer with the result, or with nil and a reason."
   :interactive nil
   (set-syntax-table scheme-mode-syntax-table)
   (buffer-disable-undo)
+  (setq word-wrap t)
   (add-hook 'eldoc-documentation-functions #'macrolens--describe-origin nil t))
 
 (provide 'macrolens-text)

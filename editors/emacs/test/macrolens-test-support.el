@@ -13,6 +13,7 @@
 (setq macrolens-client (intern (or (getenv "MACROLENS_CLIENT") "eglot"))
       macrolens-refresh-delay 0.01
       macrolens-request-timeout 60
+      native-comp-deferred-compilation nil
       create-lockfiles nil
       make-backup-files nil)
 
@@ -27,18 +28,22 @@
       lsp-client-packages nil
       lsp-diagnostics-provider :flymake
       lsp-enable-file-watchers nil
+      lsp-completion-provider :none
       lsp-enable-snippet nil
       lsp-response-timeout 60)
 
 (when (eq macrolens-client 'lsp-mode)
   (mapc #'require '(lsp-mode lsp-completion lsp-diagnostics lsp-headerline lsp-lens lsp-modeline)))
 
+;; Debian's Geiser turns itself on.  One test has it, and the rest do without.
+(remove-hook 'scheme-mode-hook 'geiser-mode--maybe-activate)
+
 ;; The line that the manual gives.
 (add-hook 'scheme-mode-hook #'macrolens-mode)
 
 (defun macrolens-test-idle ()
   "Do what Emacs does between commands, since batch mode is never idle."
-  (run-hooks 'post-command-hook)
+  (run-hooks 'post-command-hook 'window-configuration-change-hook)
   (dolist (timer (copy-sequence timer-idle-list))
     (when (memq timer timer-idle-list)
       (unless (timer--repeat-delay timer) (cancel-timer timer))
@@ -47,7 +52,7 @@
 
 (defmacro macrolens-test-until (condition)
   "Let Emacs run until CONDITION holds, and return its value."
-  `(let ((deadline (+ (float-time) 45)))
+  `(let ((deadline (+ (float-time) 30)))
      (while (and (not ,condition) (< (float-time) deadline))
        (macrolens-test-idle))
      (should ,condition)))
@@ -64,6 +69,14 @@
 
 (defun macrolens-test-close-all ()
   "Kill the buffers that a test has made."
+  ;; Eglot's own callbacks fail if their buffer is gone.
+  (dolist (buffer (buffer-list))
+    (when-let* ((server (with-current-buffer buffer
+                          (and (eq macrolens-client 'eglot) (macrolens--connected-client)
+                               (eglot-current-server)))))
+      (while (and (jsonrpc-running-p server)
+                  (> (hash-table-count (jsonrpc--request-continuations server)) 0))
+        (accept-process-output nil 0.02))))
   (dolist (buffer (buffer-list))
     (when (and (buffer-live-p buffer)
                (or (buffer-file-name buffer)
@@ -110,7 +123,8 @@
 
 (defun macrolens-test-header (&optional buffer)
   "Return the header line of BUFFER."
-  (substring-no-properties (buffer-local-value 'header-line-format (get-buffer (or buffer (current-buffer))))))
+  (with-current-buffer (or buffer (current-buffer))
+    (substring-no-properties header-line-format)))
 
 (defun macrolens-test-errors ()
   "Return the region of each error that Flymake shows, as (START . END)."
@@ -120,14 +134,16 @@
            collect (cons (overlay-start overlay) (overlay-end overlay))))
 
 (defun macrolens-test-eldoc ()
-  "Ask ElDoc about point, and return the latest that it has to say."
-  (let ((said ""))
-    (cl-letf* ((hear (lambda (text) (when text (setq said (substring-no-properties text)))))
+  "Ask ElDoc about point, and return what it says once the server has answered."
+  (let (said)
+    (cl-letf* ((hear (lambda (text) (when (> (length text) 0) (setq said (substring-no-properties text)))))
                ((symbol-function 'eldoc-message) hear)
                (eldoc-display-functions
                 (list (lambda (docs _) (funcall hear (mapconcat #'car docs "\n"))))))
       (eldoc-print-current-symbol-info t)
-      (dotimes (_ 10) (macrolens-test-idle)))
+      (macrolens--request "textDocument/hover" (point))
+      (macrolens-test-idle)
+      (macrolens-test-until said))
     said))
 
 (defun macrolens-test-preview ()

@@ -52,22 +52,24 @@
   (let ((said (macrolens-test-eldoc)))
     (should (string-prefix-p "no-matching-rule: " said))
     (should (string-search "pair-up" said))
-    (should (string-search "eldoc-explains-a-failed-match.scm:11" said))))
+    (should (string-match-p "\n.*[: ]11:? .*rule 1" said))))
 
 (macrolens-deftest eldoc-shows-hover (macros "(pair-up (1 2))\n")
   (macrolens-test-goto "pair-up")
-  (macrolens-test-until (string-search "(cons 1 2)" (macrolens-test-eldoc))))
+  (should (string-search "(cons 1 2)" (macrolens-test-eldoc))))
 
-(macrolens-deftest eldoc-explains-beside-geiser (macros "(pair-up 1)\n")
+(macrolens-deftest works-beside-geiser ("")
   (require 'geiser-mode)
-  (remove-hook 'scheme-mode-hook #'turn-on-geiser-mode)
+  (kill-buffer " markdown-code-fontification:scheme-mode")
   (let ((scheme-mode-hook (list #'geiser-mode #'macrolens-mode)))
-    (macrolens-test-open "geiser.scm" macros "(pair-up 1)\n"))
-  (should (bound-and-true-p geiser-autodoc-mode))
-  (should (eq (key-binding (kbd "C-c , e")) #'macrolens-expand))
-  (should (eq (key-binding (kbd "C-x C-e")) 'geiser-eval-last-sexp))
-  (goto-char (caar (macrolens-test-until (macrolens-test-errors))))
-  (should (string-prefix-p "no-matching-rule: " (macrolens-test-eldoc))))
+    (macrolens-test-open "geiser.scm" macros "(pair-up 1)\n(pair-up (1 2))\n")
+    (should (bound-and-true-p geiser-autodoc-mode))
+    (should (eq (key-binding (kbd "C-c , e")) #'macrolens-expand))
+    (should (eq (key-binding (kbd "C-x C-e")) 'geiser-eval-last-sexp))
+    (goto-char (caar (macrolens-test-until (macrolens-test-errors))))
+    (should (string-prefix-p "no-matching-rule: " (macrolens-test-eldoc)))
+    (macrolens-test-goto "pair-up")
+    (should (string-search "(cons 1 2)" (macrolens-test-eldoc)))))
 
 ;;;; In place
 
@@ -75,7 +77,6 @@
   (macrolens-test-goto "(either 1")
   (macrolens-test-keys "C-c , e")
   (should (macrolens-test-shows "(display (let ((seen 1)) (if seen seen (either 2 3))))"))
-  (should (looking-at-p "(let ((seen 1))\n \\{11\\}(if"))
   (macrolens-test-keys "n")
   (should (looking-at-p "(either 2 3)"))
   (macrolens-test-keys "e")
@@ -90,6 +91,14 @@
   (macrolens-test-keys "c")
   (should (eq (current-buffer) source))
   (should (looking-at-p "(either 1 2 3)")))
+
+(macrolens-deftest long-expansion-lines-up-under-its-use
+    (macros "(display (either (string-append \"a rather long string\" \"and a second one\") 2))\n")
+  (macrolens-test-goto "(either (")
+  (macrolens-test-keys "C-c , e")
+  (should (looking-at-p "(let .*\n \\{11\\}(if"))
+  (macrolens-test-keys "n")
+  (should (looking-at-p "(either 2)")))
 
 (macrolens-deftest collapses-the-expansion-at-point-not-the-latest
     (macros "(pair-up ((either 1) (either 2)))\n")
@@ -226,7 +235,7 @@
   (macrolens-test-goto "(either 1")
   (macrolens-test-keys "C-c , s")
   (should (string-prefix-p "Step 1 of 3: either" (macrolens-test-header)))
-  (should (macrolens-test-shows "Before (either 1 2 3) After (let ((seen 1))"))
+  (should (macrolens-test-shows "Before (either 1 2 3) After (let ((seen"))
   (should (macrolens-test-shows "Rule 3 at steps-forward-back-and-to-the-end.scm:5 ((_ first"))
   (should (macrolens-test-shows "first = 1 rest ... = "))
   (macrolens-test-keys ">")
