@@ -1,0 +1,123 @@
+"""The names that an expansion left unbound: `hygiene-miss`, or else `unbound-in-template`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens.checks.near_names import local_bindings
+from macrolens.checks.unbound import find_clues, is_certain, report_unbound
+from macrolens.expander.steps import Macro, Step
+from macrolens.hygiene.bindings import Binding, Variable
+from macrolens.hygiene.resolve import home_scope, resolve
+from macrolens.program.nodes import Binder
+
+if TYPE_CHECKING:
+    from macrolens.checks.advisor import Advisor
+    from macrolens.program.nodes import Reference
+    from macrolens.syntax.objects import Identifier
+
+
+def check_unbound_references(advisor: Advisor) -> None:
+    references = advisor.references()
+    unbound = [
+        reference
+        for reference in references
+        if reference.binding is None
+        and reference.identifier.span is not None
+        and resolve(reference.identifier, reference.scope) is None
+        and is_certain(reference.identifier, reference.scope)
+    ]
+    spellings = {r.identifier.name for r in references if type(r) is Binder} if unbound else ()
+    explained: set[object] = set()
+    for reference in unbound:
+        identifier = reference.identifier
+        maker = _maker(reference)
+        key = (identifier.span, maker and maker.use)
+        if key in explained or maker in explained:
+            continue
+        explained.add(key)
+        twin = _twin(advisor, reference, identifier.name in spellings)
+        if twin is not None:
+            _report_miss(advisor, reference, maker, twin)
+        elif maker is not None:
+            # If this one is a macro that is missing, the step's other names may be its binders.
+            explained.add(maker)
+            _report_in_template(advisor, reference, maker)
+
+
+def _maker(reference: Reference) -> Step | None:
+    """The step that brought a name in. An unhygienic one leaves no mark, but wrote the name."""
+    identifier, step = reference.identifier, reference.step
+    if identifier.mark is not None:
+        return identifier.mark.step if type(identifier.mark.step) is Step else None
+    if step is None or step.macro.transformer is None or step.macro.transformer.is_hygienic:
+        return None
+    definition, span = step.macro.form and step.macro.form.span, identifier.span
+    return step if definition and span and definition.contains(span) else None
+
+
+def _twin(advisor: Advisor, reference: Reference, is_bound_in_unit: bool) -> Binding | None:
+    """A binding in scope that is spelled like the name."""
+    name, scope = reference.identifier.name, reference.scope
+    if is_bound_in_unit and advisor.may_search():
+        for binding in local_bindings(scope):
+            if binding.name == name and type(binding) in (Variable, Macro):
+                return binding
+    outer = scope.module.own(name) or scope.module.own(("introduced", name))
+    return outer if outer is not None and outer.scope is scope.module else None
+
+
+def _introducer(identifier: Identifier | None) -> Step | None:
+    step = identifier.mark.step if identifier and identifier.mark else None
+    return step if type(step) is Step else None
+
+
+def _report_miss(advisor: Advisor, reference: Reference, maker: Step | None, twin: Binding) -> None:
+    name, owner = reference.identifier.name, _introducer(twin.identifier)
+    if maker is None and owner is not None:
+        message = (
+            f"`{name}` is unbound: the `{name}` that `{owner.macro.name}` binds is the macro's "
+            "own, and hygiene hides it from your code; let the macro take the name as an argument"
+        )
+    elif maker is not None and owner is None:
+        message = (
+            f"the `{name}` in `{maker.macro.name}` is unbound: a macro sees the names around its "
+            f"definition, and not the `{name}` around its use; pass that as an argument"
+        )
+    elif maker is not None and owner is not None:
+        other = f"`{owner.macro.name}`"
+        other = "another step of it" if owner.macro is maker.macro else other
+        message = (
+            f"the `{name}` in `{maker.macro.name}` is unbound: the `{name}` that {other} binds is "
+            "a different name, since each step makes its own; pass it on as an argument"
+        )
+    else:
+        return
+    notes = [(twin.identifier, f"this `{name}` is spelled the same")]
+    advisor.report("hygiene-miss", message, reference.identifier, notes, step=reference.step)
+
+
+def _report_in_template(advisor: Advisor, reference: Reference, maker: Step) -> None:
+    identifier, macro = reference.identifier, maker.macro
+    written = identifier.span
+    definition = macro.form.span if macro.form else None
+    # A name that a procedure built, or took from the use, is not the template's slip.
+    if not (written and definition and definition.contains(written)) or not advisor.may_search():
+        return
+    if identifier.mark is None:
+        if resolve(identifier, macro.home) is not None:
+            advisor.report(
+                "unbound-in-template",
+                f"`{macro.name}` is not hygienic, so its `{identifier.name}` is looked up here, "
+                "where it is not bound; import it, or have the macro rename it",
+                identifier,
+                step=reference.step,
+            )
+            return
+        if not is_certain(identifier, macro.home):
+            return
+    rule_sets = macro.transformer.rule_sets if macro.transformer else ()
+    variables = maker.rule.variables if maker.rule else ()
+    home = home_scope(identifier, macro.home)
+    clues = find_clues(advisor, identifier, home, rule_sets, variables)
+    report_unbound(advisor, identifier, clues, reference.step)

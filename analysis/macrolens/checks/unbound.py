@@ -1,0 +1,187 @@
+"""`unbound-in-template`.
+
+A name that looks like a slip is reported from the template alone. So is any in a library, whose
+names are all known. The rest wait for a use, which tells them from a `hygiene-miss`.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Final
+
+from macrolens.checks.near_names import local_bindings, near_in_module
+from macrolens.expander.steps import Macro
+from macrolens.expander.unknown import is_declared, is_surely_unbound, may_be_macro
+from macrolens.hygiene.bindings import Binding, PatternVariable, Variable
+from macrolens.hygiene.resolve import resolve
+from macrolens.hygiene.scopes import LIBRARY_NAME
+from macrolens.syntax.faults import Fix
+from macrolens.syntax.objects import identifiers_in
+from macrolens.syntax.source import Span
+from macrolens.syntax.wording import nearest
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from macrolens.checks.advisor import Advisor
+    from macrolens.checks.definitions import Definitions, Output
+    from macrolens.checks.outline import Outline, Site
+    from macrolens.expander.steps import Step
+    from macrolens.hygiene.scopes import Scope
+    from macrolens.rules.context import Place
+    from macrolens.rules.rule import RuleSet
+    from macrolens.syntax.objects import Identifier
+
+_MOST_RULES: Final = 200
+
+
+@dataclass(slots=True)
+class Clues:
+    """What an unbound name may have been meant for."""
+
+    sibling: PatternVariable | None  # a variable of another rule, with this very name
+    near: str | None
+    meaning: Binding | None  # that of `near`, unless the template binds it
+
+
+def check_template_names(advisor: Advisor, definitions: Definitions, output: Output) -> None:
+    template, outline, rule = output.template, output.outline, output.rule
+    rule_sets = [rule.owner] if rule else definitions.rule_sets
+    for site in outline.free:
+        identifier = site.part.form
+        if identifier.name in output.bound or not is_certain(identifier, template.scope):
+            continue
+        if advisor.may_search():
+            variables = rule.variables if rule else _pattern_variables(template.scope)
+            unused = [variable for variable in variables if variable not in definitions.used]
+            clues = find_clues(advisor, identifier, template.scope, rule_sets, variables, outline)
+            if _is_telling(clues, site, output, unused):
+                report_unbound(advisor, identifier, clues)
+    if outline.handed:
+        _check_arguments(advisor, definitions, output)
+
+
+def is_certain(identifier: Identifier, scope: Scope) -> bool:
+    """For a name that does not resolve: is there nothing unknown that may bind it?"""
+    return (
+        is_surely_unbound(identifier, scope)
+        and not may_be_macro(identifier, scope)
+        and not is_declared(identifier, scope)
+    )
+
+
+def _is_telling(clues: Clues, site: Site, output: Output, unused: list[PatternVariable]) -> bool:
+    name, meaning = site.part.name, clues.meaning
+    is_call = site.role == "head"
+    if clues.sibling is not None or (type(meaning) is PatternVariable and meaning in unused):
+        return True
+    if clues.near is not None:
+        # Short names are all near one another, and built-in ones are near many a variable.
+        is_own = meaning is None or meaning.identifier is not None
+        if len(name) > (2 if site.is_sure else 4) and (is_own or is_call):
+            return True
+    if not site.is_sure:
+        return False
+    if is_call and ("-" in name or len(name) > 7):
+        return True  # too long a name for a local variable that the use might have
+    if output.rule is None:
+        return False  # a helper elsewhere may make the form that binds it
+    has_lost_variable = len(unused) == 1 and not is_call
+    return has_lost_variable or output.template.scope.module.own(LIBRARY_NAME) is not None
+
+
+def _check_arguments(advisor: Advisor, definitions: Definitions, output: Output) -> None:
+    """A name that goes to another macro may be a binder or a tag, so it takes a clear slip."""
+    outline, scope, rule = output.outline, output.template.scope, output.rule
+    if rule is None or (definitions.used.issuperset(rule.variables) and not outline.handed_calls):
+        return
+    unused = {v.name: v for v in rule.variables if v not in definitions.used}
+    counts = Counter(name.name for name in output.template.introduced)
+    for name in outline.handed:
+        identifier = name.form
+        if counts[name.name] > 1 or len(name.name) < 3 or resolve(identifier, scope) is not None:
+            continue
+        if not is_certain(identifier, scope) or not advisor.may_search():
+            continue
+        clues = find_clues(advisor, identifier, scope, [rule.owner], rule.variables, outline)
+        is_variable = clues.near in unused and _stem(clues.near) != _stem(name.name)
+        is_callee = (
+            name in outline.handed_calls and len(name.name) > 5 and clues.meaning is not None
+        )
+        if (is_variable or is_callee) and not _is_literal(name.name, output):
+            report_unbound(advisor, identifier, clues)
+
+
+def _stem(name: str | None) -> str:
+    """`tmp` beside `tmp2` or `tmps` is a new name, and no slip."""
+    return (name or "").rstrip("0123456789*s")
+
+
+def _is_literal(name: str, output: Output) -> bool:
+    """Does a macro that the template names look for this word? One not yet loaded might."""
+    scope = output.template.scope
+    for binding in {resolve(part.form, scope) for part in output.template.introduced}:
+        if type(binding) is Macro and not binding.is_builtin:
+            if binding.form is None:
+                return True
+            if any(each.name == name for each in identifiers_in(binding.form, 5_000)):
+                if binding is not output.macro or _lists_literal(name, output):
+                    return True
+    return False
+
+
+def _lists_literal(name: str, output: Output) -> bool:
+    listed = output.rule.owner.literal_list if output.rule else None
+    return listed is not None and any(each.name == name for each in identifiers_in(listed))
+
+
+def _pattern_variables(scope: Scope) -> list[PatternVariable]:
+    return [binding for binding in local_bindings(scope) if type(binding) is PatternVariable]
+
+
+def find_clues(
+    advisor: Advisor,
+    identifier: Identifier,
+    scope: Scope,
+    rule_sets: Sequence[RuleSet],
+    variables: Sequence[PatternVariable],
+    outline: Outline | None = None,
+) -> Clues:
+    name = identifier.name
+    rules = [rule for each in rule_sets[:_MOST_RULES] for rule in each.rules[:_MOST_RULES]]
+    sibling = next((v for rule in rules for v in rule.variables if v.name == name), None)
+    nearby: dict[str, Binding | None] = {b.name: b for b in local_bindings(scope)[::-1]}
+    # A transformer's own variables are of no use to its templates.
+    nearby = {key: b for key, b in nearby.items() if type(b) is not Variable or not b.stage}
+    nearby.update(dict.fromkeys(outline.variables if outline else ()))
+    nearby.update({variable.name: variable for variable in variables})
+    if near := nearest(name, nearby):
+        return Clues(sibling, near, nearby[near])
+    found = None if sibling else near_in_module(name, scope.module, advisor.x.dialect)
+    return Clues(sibling, *(found or (None, None)))
+
+
+def report_unbound(
+    advisor: Advisor, identifier: Identifier, clues: Clues, step: Step | None = None
+) -> None:
+    """The fault goes on the template if that is in the open file, and otherwise on the use."""
+    name, span, near = identifier.name, identifier.span, clues.near
+    message = f"`{name}` is not bound where this template is written"
+    notes: list[tuple[Place, str]] = []
+    if clues.sibling is not None:
+        message = f"`{name}` is not bound here: it is a pattern variable of another rule"
+        notes.append((clues.sibling.identifier, f"`{name}` is bound only in this rule"))
+    if near is not None:
+        message += f"; did you mean `{near}`?"
+    if clues.meaning is not None:
+        notes.append((clues.meaning.identifier, f"`{near}` is bound here"))
+    if type(clues.meaning) is PatternVariable:
+        advisor.explained.add(clues.meaning)
+    if span is None or span.file is not advisor.x.file:
+        message = f"the macro refers to `{name}`, which is not bound where the macro is defined"
+        advisor.report("unbound-in-template", message, identifier, step=step)
+        return
+    place = Span(span.chunk, span.first, span.last)
+    fixes = [Fix(f"Change to `{near}`", ((place, near),))] if near else []
+    advisor.report("unbound-in-template", message, place, notes, fixes)

@@ -1,0 +1,88 @@
+"""`unreachable-rule`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from macrolens.checks.coverage import Coverage
+from macrolens.rules.pattern import ListPattern
+from macrolens.syntax.faults import Fix
+from macrolens.syntax.places import written
+from macrolens.syntax.source import Span
+from macrolens.syntax.wording import listing
+from macrolens.syntax.writer import show
+
+if TYPE_CHECKING:
+    from macrolens.checks.advisor import Advisor
+    from macrolens.rules.rule import Rule, RuleSet
+
+_MOST_NAMED: Final = 4
+
+
+def check_reachability(advisor: Advisor, rules: RuleSet) -> None:
+    if len(rules.rules) < 2 or rules.kind not in ("syntax-rules", "syntax-case"):
+        return
+    coverage = Coverage()
+    earlier: list[Rule] = []
+    for rule in rules.rules:
+        if coverage.effort < 0:
+            return
+        rivals = [other for other in earlier if coverage.may_overlap(other.pattern, rule.pattern)]
+        if rivals and _has_no_length_of_its_own(rule, rivals) and _hide(coverage, rivals, rule):
+            _report(advisor, coverage, rule, rivals)
+        elif rule.fender is None and advisor.keywords.isdisjoint(rule.variables):
+            earlier.append(rule)
+
+
+def _has_no_length_of_its_own(rule: Rule, rivals: list[Rule]) -> bool:
+    """A quick way to pass most rules."""
+    pattern = rule.pattern
+    if type(pattern) is not ListPattern:
+        return True
+    length = pattern.fewest + 8 if pattern.admits(pattern.fewest + 8) else pattern.fewest
+    return any(type(r.pattern) is not ListPattern or r.pattern.admits(length) for r in rivals)
+
+
+def _hide(coverage: Coverage, rules: list[Rule], rule: Rule) -> bool:
+    return coverage.covers([each.pattern for each in rules], rule.pattern)
+
+
+def _report(advisor: Advisor, coverage: Coverage, rule: Rule, rivals: list[Rule]) -> None:
+    needed = rivals
+    for rival in reversed(rivals):
+        others = [each for each in needed if each is not rival]
+        needed = others if _hide(coverage, others, rule) else needed
+    noun = "rule" if rule.owner.kind == "syntax-rules" else "clause"
+    shown = [f"`{show(each.pattern.form, 40)}`" for each in needed[:_MOST_NAMED]]
+    shown += ["others"] * (len(needed) > _MOST_NAMED)
+    verb = "comes first and takes" if len(needed) == 1 else "come first and together take"
+    advisor.report(
+        "unreachable-rule",
+        f"this {noun} is never used: {listing(shown)} {verb} everything that it matches",
+        rule.pattern.form,
+        [(each.pattern.form, f"this {noun} is tried first") for each in needed[:_MOST_NAMED]],
+        _fixes(coverage, rule, rivals, noun),
+    )
+
+
+def _fixes(coverage: Coverage, rule: Rule, rivals: list[Rule], noun: str) -> list[Fix]:
+    span = written(rule.form)
+    if span is None:
+        return []
+    before = span.file.text[span.chunk.offset : span.start]
+    code = before.rstrip()
+    # The line break after a comment has to stay.
+    gap = "" if ";" in code[code.rfind("\n") + 1 :] else before[len(code) :]
+    cut = (Span(span.chunk, span.first - len(gap), span.last), "")
+    fixes = [Fix(f"Remove this {noun}", (cut,))]
+    # It moves past the first rule that completes its cover, unless that would hide another.
+    first = next((n for n in range(len(rivals)) if _hide(coverage, rivals[: n + 1], rule)), 0)
+    target = written(rivals[first].form)
+    hides_another = rule.fender is None and any(
+        _hide(coverage, [rule, *rivals[:n]], rivals[n]) for n in range(first, len(rivals))
+    )
+    if target is not None and not hides_another and coverage.effort > 0:
+        place = Span(target.chunk, target.first, target.first)
+        moved = (place, span.text + (before[len(code) :] or " "))
+        fixes.insert(0, Fix(f"Move this {noun} up", (moved, cut)))
+    return fixes
