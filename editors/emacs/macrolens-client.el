@@ -149,20 +149,20 @@ message.  Drop the answer if the buffer has changed meanwhile."
 ;;;; Following edits
 
 (defvar macrolens--edited-hook nil
-  "Run once edits to any Scheme buffer pause.
+  "Run once edits to any Scheme buffer pause, and after connecting.
 A use may be in one file and its macro in another.")
 
 (defvar macrolens--edited-timer nil)
 
-(defun macrolens--note-edit (&rest _)
-  "Run `macrolens--edited-hook' when no further edit follows this one."
+(defun macrolens--refresh-soon (&rest _)
+  "Run `macrolens--edited-hook' after a pause with no further call."
   (when macrolens--edited-timer (cancel-timer macrolens--edited-timer))
   (setq macrolens--edited-timer
         (run-with-timer macrolens-refresh-delay nil #'run-hooks 'macrolens--edited-hook)))
 
 (defun macrolens--follow-edits ()
   "Make edits to this buffer run `macrolens--edited-hook'."
-  (add-hook 'after-change-functions #'macrolens--note-edit nil t))
+  (add-hook 'after-change-functions #'macrolens--refresh-soon nil t))
 
 ;;;; Positions
 

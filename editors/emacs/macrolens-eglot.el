@@ -70,8 +70,9 @@
   (append macrolens-server-command (list :initializationOptions #'macrolens-eglot--options)))
 
 (defun macrolens-eglot--managed ()
-  "Set up ElDoc again, after Eglot has replaced the buffer's functions for it."
+  "Wake the views, and set up ElDoc after Eglot has replaced its functions."
   (when (macrolens--client-server 'eglot)
+    (macrolens--refresh-soon)
     (macrolens-eldoc--enable)))
 
 (when (require 'eglot nil t)

@@ -90,7 +90,8 @@ The default is the first line, which leaves out the expansion."
     (concat (string-join (seq-take lines room) "\n") (and (> (length lines) room) " …"))))
 
 (defun macrolens-lsp--opened ()
-  "Let diagnostics come before hover in ElDoc."
+  "Wake the views, and let diagnostics come before hover in ElDoc."
+  (macrolens--refresh-soon)
   ;; Version 8 puts its hover ahead of all of `eldoc-documentation-functions'.
   (when (advice-function-member-p #'lsp-eldoc-function eldoc-documentation-function)
     (remove-function (local 'eldoc-documentation-function) #'lsp-eldoc-function)

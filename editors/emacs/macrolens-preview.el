@@ -87,7 +87,7 @@ If 0, a preview stays at the end of the line and is cut to fit."
   "Return the text of the preview for the expansion RESULT."
   (concat (propertize macrolens-preview-arrow 'face 'shadow)
           (if-let* ((problem (plist-get result :error)))
-              (propertize problem 'face 'warning)
+              (propertize (string-fill problem 60) 'face 'warning)
             (macrolens--render (plist-get result :text) (plist-get result :origins)))))
 
 (defun macrolens-preview--show (result)

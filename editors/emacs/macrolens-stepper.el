@@ -173,7 +173,7 @@
   (concat
    (when step
      (let ((number (plist-get step :step)))
-       (concat (propertize (format "Step %d" number) 'face (macrolens--step-face number))
+       (concat (format "Step %d" number)
                (if macrolens-stepper--hidden
                    (format " (%d of %d shown)"
                            (1+ macrolens-stepper--index) macrolens-stepper--total)

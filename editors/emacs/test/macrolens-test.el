@@ -167,6 +167,12 @@
   (should (eq (current-buffer) source))
   (should (looking-at-p "car))) 'end")))
 
+(macrolens-deftest a-failing-step-leaves-the-expansion-as-it-is (macros "(either (pair-up 1))\n")
+  (macrolens-test-goto "(either (")
+  (macrolens-test-keys "C-c , e")
+  (should (string-search "no rule" (cadr (should-error (macrolens-expand) :type 'user-error))))
+  (should (looking-at-p "(pair-up 1)\n")))
+
 (macrolens-deftest commands-say-why-they-cannot-expand (macros "42\n(pair-up 1)\n")
   (macrolens-test-goto "42")
   (dolist (command '(macrolens-expand macrolens-show-expansion macrolens-step))
@@ -302,6 +308,17 @@
         (progn (macrolens-test-open "options.scm" macros "(either 1)\n")
                (should (equal (macrolens-describe-file)
                               "Dialect: chez.  Macro uses: 1.  Not expanded: 0.")))
+      (macrolens-test-close-all)
+      (delete-directory macrolens-test-root t))))
+
+(ert-deftest preview-can-be-on-from-the-start ()
+  (let ((macrolens-test-root (file-name-as-directory (make-temp-file "macrolens" t)))
+        (macrolens-mode-hook (list #'macrolens-preview-mode)))
+    (unwind-protect
+        (progn (macrolens-test-open
+                "early.scm" "(let-syntax ((m (syntax-rules () ((_) 42))))\n(m))")
+               (macrolens-test-goto "(m)")
+               (macrolens-test-until (string-suffix-p " 42" (macrolens-test-preview))))
       (macrolens-test-close-all)
       (delete-directory macrolens-test-root t))))
 
