@@ -7,7 +7,7 @@ async def test_hover(editor):
 
 import pytest
 
-from server.editor import Editor
+from server.editor import PROBED_SERVER, Editor
 
 
 @pytest.fixture
@@ -27,6 +27,11 @@ async def start(tmp_path):
 @pytest.fixture
 async def editor(start):
     return await start()
+
+
+@pytest.fixture
+async def probed(start):
+    return await start(command=PROBED_SERVER)
 
 
 @pytest.fixture(params=["visual-studio-code", "emacs", "neovim"])

@@ -11,6 +11,7 @@ from lsprotocol import types as lsp
 from pytest_lsp import client_capabilities, make_test_lsp_client
 
 SERVER = (sys.executable, "-m", "macrolens_server")
+PROBED_SERVER = (sys.executable, str(Path(__file__).with_name("probed_server.py")))
 PATIENCE = 60  # seconds; only a hang should reach it
 CURSOR = "$0"
 CONVERTER = converters.get_converter()
@@ -171,11 +172,16 @@ class Editor:
         """The answer as plain JSON. An error is raised as a `JsonRpcException`."""
         id_, answer = self.send_request(method, params)
         await answer
-        return next(m["result"] for m in reversed(self.received) if m.get("id") == id_)
+        return next(
+            m["result"] for m in reversed(self.received) if m.get("id") == id_ and "result" in m
+        )
 
     def sent(self, method):
         """The parameters of each such message that the server has sent."""
         return [each.get("params") for each in self.received if each.get("method") == method]
+
+    def shown(self):
+        return [each["message"] for each in self.sent("window/showMessage")]
 
     def published(self, uri):
         return [each for each in self.sent("textDocument/publishDiagnostics") if each["uri"] == uri]

@@ -27,6 +27,8 @@ so it sends nothing until it has its answer, and calls `request.server.check()` 
     dispatch.py     from messages to jobs
     lifecycle.py    `initialize`, and notifications about documents, files and settings
     connection.py   JSON-RPC, through pygls
+    process.py      the streams and threads; `lifetime.py` says when they end
+    memory.py       garbage collection between keystrokes
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ import logging
 import threading
 from functools import cache
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, Any, BinaryIO, Final
+from typing import TYPE_CHECKING, Any, BinaryIO, Final, TypeAlias
 
 import attrs
 from lsprotocol import types as lsp
@@ -22,6 +22,8 @@ from pygls.protocol import JsonRPCProtocol
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    Receiver: TypeAlias = Callable[[int | str | None, str, object], None]
+
 _log: Final = logging.getLogger(__name__)
 
 
@@ -30,11 +32,12 @@ class Connection(JsonRPCProtocol):
 
     def __init__(self) -> None:
         super().__init__(None, None)  # type: ignore[arg-type]
-        self.receive: Callable[[int | str | None, str, object], None]
+        self._receive: Receiver
         self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
 
-    def read_from(self, stream: BinaryIO) -> None:
-        """Returns at the end of the input."""
+    def read_from(self, stream: BinaryIO, receive: Receiver) -> None:
+        """Pass on each request and notification: id, method, parameters. Returns at the end."""
+        self._receive = receive
         io_.run(threading.Event(), stream, self, _log, self._on_unreadable)
 
     def write_to(self, stream: BinaryIO) -> None:
@@ -61,7 +64,7 @@ class Connection(JsonRPCProtocol):
         if not isinstance(id_, int | str | None):
             self.refuse(None, JsonRpcInvalidRequest("`id` must be a number or a string"))
         elif isinstance(method, str):
-            self.receive(id_, method, fields.get("params"))
+            self._receive(id_, method, fields.get("params"))
         elif id_ in self._request_futures:
             # A client's refusal counts as an answer of null.
             self._result_types.pop(id_, None)

@@ -33,6 +33,17 @@ class Publisher:
         self._server = server
         self._analyses: dict[str, Analysis] = {}  # the last of each document since its last edit
         self._published: dict[str, list[lsp.Diagnostic]] = {}  # likewise
+        self._is_held = False
+
+    def hold(self) -> None:
+        """Analyse nothing until `release`."""
+        self._is_held = True
+
+    def release(self) -> None:
+        if self._is_held:
+            self._is_held = False
+            for document in self._server.documents.values():
+                self._schedule(Priority.EDITED, document)
 
     def edited(self, document: Document) -> None:
         self._forget(document)
@@ -61,6 +72,8 @@ class Publisher:
         self._published.pop(document.path, None)
 
     def _schedule(self, priority: Priority, document: Document) -> None:
+        if self._is_held:
+            return
         job = partial(self._diagnose, document, priority is not Priority.FULL)
         self._server.worker.submit(priority, job, ("diagnose", document.path))
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from macrolens_server.lsp.connection import Connection
+    from macrolens_server.lsp.lifetime import Lifetime
     from macrolens_server.lsp.registry import Handler
     from macrolens_server.lsp.server import Server
 
@@ -28,14 +29,13 @@ _OUTDATING: Final = (lsp.TEXT_DOCUMENT_DID_CHANGE, lsp.TEXT_DOCUMENT_DID_CLOSE)
 
 
 class Dispatcher:
-    def __init__(self, connection: Connection, server: Server, leave: Callable[[], None]) -> None:
-        self.client_process: int | None = None
+    def __init__(self, connection: Connection, server: Server, lifetime: Lifetime) -> None:
         self.was_shut_down = False
         self._connection = connection
         self._server = server
         self._worker = server.worker
         self._lifecycle = Lifecycle(server)
-        self._leave = leave
+        self._lifetime = lifetime
         self._is_initialized = False
         # Each unanswered request, with its document's URI. Whichever thread removes it answers it.
         self._pending: dict[int | str, tuple[object]] = {}
@@ -51,14 +51,14 @@ class Dispatcher:
 
     def _notification(self, method: str, params: object) -> None:
         if method == lsp.EXIT:
-            self._leave()
+            self._lifetime.end()
         elif method == lsp.CANCEL_REQUEST:
             if isinstance(id_ := dig(params, "id"), int | str):
                 self._abandon(id_, errors.JsonRpcRequestCancelled())
-        elif self._is_initialized and method in self._lifecycle.notifications:
+        elif self._is_initialized and (hear := self._lifecycle.notifications.get(method)):
             if method in _OUTDATING:
                 self._outdate(dig(params, "textDocument.uri"))
-            self._worker.submit(Priority.NOTIFICATION, partial(self._hear, method, params))
+            self._worker.submit(Priority.NOTIFICATION, partial(_hear, method, hear, params))
 
     def _request(self, id_: int | str, method: str, params: object) -> None:
         priority = Priority.REQUEST
@@ -69,15 +69,13 @@ class Dispatcher:
             if self._is_initialized:
                 raise errors.JsonRpcInvalidRequest("the server is initialized already")
             self._is_initialized = True
-            if type(process := dig(params, "processId")) is int:
-                self.client_process = process
+            self._lifetime.end_with(dig(params, "processId"))
             priority, handler = Priority.NOTIFICATION, lambda _: self._lifecycle.initialize(params)
         elif not self._is_initialized:
             raise errors.JsonRpcServerNotInitialized("`initialize` comes first")
         elif method == lsp.SHUTDOWN:
             self.was_shut_down = True
-            self._connection.respond(id_, None)
-            return
+            handler = _nothing
         elif method == lsp.WORKSPACE_EXECUTE_COMMAND:
             handler, params = _command(params)
         elif (handler := HANDLERS.get(method)) is None:
@@ -97,12 +95,6 @@ class Dispatcher:
             self._connection.refuse(id_, error)
             self._worker.withdraw(("request", id_))
 
-    def _hear(self, method: str, params: object) -> None:
-        try:
-            self._lifecycle.notifications[method](params)
-        except errors.JsonRpcInvalidParams as error:
-            _log.warning("%s is ignored: %s", method, error.message)
-
     def _answer(self, id_: int | str, method: str, handler: Handler, params: object) -> None:
         result: object
         try:
@@ -120,6 +112,17 @@ class Dispatcher:
             self._connection.respond(id_, result)
         except Exception as error:  # the result is not JSON
             self._connection.refuse(id_, _as_answer(method, error))
+
+
+def _hear(method: str, hear: Callable[[object], None], params: object) -> None:
+    try:
+        hear(params)
+    except errors.JsonRpcInvalidParams as error:
+        _log.warning("%s is ignored: %s", method, error.message)
+
+
+def _nothing(_: Request) -> None:
+    return None
 
 
 def _command(params: object) -> tuple[Handler, object]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import TYPE_CHECKING, Final
 
 from lsprotocol import types as lsp
@@ -14,6 +15,7 @@ from macrolens_server.lsp.params import dig, optional, range_at, required
 from macrolens_server.lsp.registry import CAPABILITIES, COMMANDS
 from macrolens_server.lsp.settings import parse_editor_settings
 from macrolens_server.lsp.uris import path_of
+from macrolens_server.lsp.worker import Priority
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from macrolens_server.lsp.server import Server
 
 _SECTION: Final = "macrolens"
+_SETTINGS_SECONDS: Final = 0.5  # how long the first diagnostics wait for the settings
 _WATCHED: Final = (f"**/{FILE_NAME}", *(f"**/*{suffix}" for suffix in SCHEME_SUFFIXES))
 
 
@@ -33,7 +36,10 @@ class Lifecycle:
         self._options: object = None  # from `initialize`
         self._section: object = None  # the settings given since, which go over the options
         self._problems: list[str] = []  # those about the settings that the user has been shown
-        self._applied: object = None
+        self._roots: list[str] = []
+        self._is_configured = False
+        release = (Priority.NOTIFICATION, self._publisher.release)
+        self._patience = threading.Timer(_SETTINGS_SECONDS, server.worker.submit, release)
         self.notifications: dict[str, Callable[[object], None]] = {
             lsp.INITIALIZED: self._initialized,
             lsp.TEXT_DOCUMENT_DID_OPEN: self._did_open,
@@ -54,7 +60,7 @@ class Lifecycle:
         wanted = [dig(options, "positionEncoding"), *(offered if isinstance(offered, list) else ())]
         server.encoding = next((each for each in wanted if each in ENCODINGS), "utf-16")
         root = dig(params, "rootUri") or dig(params, "rootPath")
-        server.roots = _paths(dig(params, "workspaceFolders")) or _paths([{"uri": root}])
+        self._roots = _paths(dig(params, "workspaceFolders")) or _paths([{"uri": root}])
         kinds = lsp.TextDocumentSyncKind
         change = kinds.Full if dig(options, "fullSync") is True else kinds.Incremental
         capabilities = {
@@ -71,7 +77,10 @@ class Lifecycle:
 
     def _initialized(self, _: object) -> None:
         self._configure()
-        self._ask_for_settings()
+        if self._ask_for_settings():
+            # Without its settings, correct code might be shown with errors for a moment.
+            self._publisher.hold()
+            self._patience.start()
         watchers = {"watchers": [lsp.FileSystemWatcher(pattern) for pattern in _WATCHED]}
         registrations = [
             lsp.Registration(method, method, options)
@@ -88,7 +97,10 @@ class Lifecycle:
     def _did_open(self, params: object) -> None:
         uri = required(params, "textDocument.uri", str)
         text = required(params, "textDocument.text", str)
-        self._server.workspace.refresh()
+        if not self._is_configured:
+            self._configure()
+        # One look at the disk serves all the files that an editor opens together.
+        self._server.worker.submit(Priority.NOTIFICATION, self._server.workspace.refresh, "disk")
         document = self._server.open(uri, text, optional(params, "textDocument.version", int, 0))
         self._publisher.edited(document)
         self._server.announce("edited", [document.path])
@@ -130,8 +142,8 @@ class Lifecycle:
 
     def _did_change_folders(self, params: object) -> None:
         removed = _paths(dig(params, "event.removed"))
-        kept = [root for root in self._server.roots if root not in removed]
-        self._server.roots = list(dict.fromkeys(kept + _paths(dig(params, "event.added"))))
+        kept = [root for root in self._roots if root not in removed]
+        self._roots = list(dict.fromkeys(kept + _paths(dig(params, "event.added"))))
         self._configure()
 
     def _did_change_settings(self, params: object) -> None:
@@ -152,6 +164,8 @@ class Lifecycle:
         if isinstance(answer, list) and answer:
             self._section = answer[0]
             self._configure()
+        self._patience.cancel()
+        self._publisher.release()
 
     def _configure(self) -> None:
         server = self._server
@@ -159,11 +173,10 @@ class Lifecycle:
         if problems and problems != self._problems:
             server.client.show(f"some settings are ignored: {'; '.join(problems)}")
         self._problems = problems
-        if self._applied == (settings, server.roots):
+        if self._is_configured and (settings, self._roots) == (server.settings, server.roots):
             return
-        self._applied = settings, server.roots
-        server.settings = settings
-        server.workspace.configure(settings.analysis, server.roots)
+        self._is_configured = True
+        server.configure(settings, self._roots)
         self._publisher.reconfigured()
         server.announce("configured", server.roots)
 

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import logging
+import os
 from typing import TYPE_CHECKING, Final
 
 from lsprotocol import types as lsp
 
 from macrolens.limits import Cancelled
+from macrolens.project.files import is_under
 from macrolens.workspace import Workspace
 from macrolens_server.lsp.document import Document
 from macrolens_server.lsp.encoding import Units
+from macrolens_server.lsp.memory import Collector
 from macrolens_server.lsp.registry import LISTENERS
 from macrolens_server.lsp.settings import EditorSettings
 from macrolens_server.lsp.uris import path_of, uri_of
@@ -41,17 +44,26 @@ class Server:
         self.documents: dict[str, Document] = {}  # the open ones, by path
         self._real_paths: dict[str, str] = {}  # of the open documents
         self._indexed: dict[str, Document] = {}  # other files, lately pointed into
+        self._spellings: dict[str, str] = {}  # the client's name for each folder's real path
+        self.collector = Collector(worker)
+
+    def configure(self, settings: EditorSettings, roots: list[str]) -> None:
+        self.settings, self.roots = settings, roots
+        self._spellings = {self.workspace.files.canonical(root): root for root in roots}
+        self.workspace.configure(settings.analysis, roots)
 
     def open(self, uri: str, text: str, version: int) -> Document:
         path = path_of(uri)
         self.documents[path] = Document(uri, path, text, self.encoding, version)
         self._real_paths[path] = self.workspace.files.canonical(path)
         self.workspace.set_text(path, text)
+        self.collector.opened()
         return self.documents[path]
 
     def close(self, document: Document) -> None:
         del self.documents[document.path], self._real_paths[document.path]
         self.workspace.close(document.path)
+        self.collector.closed()
 
     def opened(self, uri: str) -> Document | None:
         return self.documents.get(path_of(uri))
@@ -90,6 +102,9 @@ class Server:
         """Spelled as the client spells it, if the file is open or under a workspace folder."""
         if document := self.opened_at(path):
             return document.uri
+        for real, given in self._spellings.items():
+            if real != given and is_under(path, real):
+                return uri_of(os.path.normpath(os.path.join(given, os.path.relpath(path, real))))
         return uri_of(path)
 
     def document_of(self, file: SourceFile) -> Document:

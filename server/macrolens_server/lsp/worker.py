@@ -62,10 +62,16 @@ class Worker:
         """For a running job that finds that it will take long."""
         self._running = max(self._running, priority)
 
-    def run(self) -> None:
-        with_room(self._run_forever)
+    def rests(self, seconds: float) -> bool:
+        """Wait for a job. True if none has come."""
+        with self._changed:
+            return self._most_urgent is Priority.IDLE and not self._changed.wait(seconds)
 
-    def _run_forever(self) -> None:
+    def run(self, between_jobs: Callable[[], None]) -> None:
+        """`between_jobs` is called whenever the client is not waiting for anything."""
+        with_room(lambda: self._run_forever(between_jobs))
+
+    def _run_forever(self, between_jobs: Callable[[], None]) -> None:
         while True:
             job = self._next()
             try:
@@ -74,6 +80,8 @@ class Worker:
                 self._put_back(job)
             except Exception:
                 _log.exception("a job failed")
+            if self._most_urgent > Priority.REQUEST:
+                between_jobs()
 
     def _next(self) -> Callable[[], object]:
         with self._changed:
