@@ -1,0 +1,56 @@
+"""Finding one's way in syntax as it was read."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+def parts_of(form: Syntax) -> list[Syntax]:
+    """The elements of a list, vector or box, and a dotted tail."""
+    if type(form) is Boxed:
+        return [form.content]
+    rest = form.elements if type(form) is Vector else form
+    parts: list[Syntax] = []
+    while type(rest) is Cons:
+        parts.append(rest.car)
+        rest = rest.cdr
+    return [*parts, rest] if parts and rest.length != 0 else parts
+
+
+def atoms_in(form: Syntax, seen: set[Syntax]) -> list[Syntax]:
+    """Lists in `seen` are passed over, since an expansion may hold one list very many times."""
+    atoms, stack = [], [form]
+    while stack:
+        part = stack.pop()
+        if type(part) is Cons:
+            if part not in seen:
+                seen.add(part)
+                stack += (part.cdr, part.car)
+        elif type(part) is Vector or type(part) is Boxed:
+            stack += parts_of(part)
+        elif part.length != 0:
+            atoms.append(part)
+    return atoms
+
+
+def forms_around(forms: Sequence[Syntax], offset: int) -> list[Syntax]:
+    """The forms at an offset, the outermost first. A name that ends there goes before a list."""
+    chain: list[Syntax] = []
+    while True:
+        touching = [f for f in forms if f.span and f.span.start <= offset <= f.span.end]
+        if not touching:
+            return chain
+        names = [form for form in touching if type(form) is Identifier]
+        chain.append((names or touching)[-1])
+        forms = parts_of(chain[-1])
+
+
+def identifier_at(forms: Sequence[Syntax], offset: int) -> Identifier | None:
+    chain = forms_around(forms, offset)
+    innermost = chain[-1] if chain else None
+    return innermost if type(innermost) is Identifier else None
