@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Final, TypeVar
@@ -82,6 +83,7 @@ class Budget:
 
 
 _MOST_FRAMES: Final = 700_000
+_YOUNG_OBJECTS: Final = 1_500_000
 
 
 def _call(work: Callable[[], T]) -> T:
@@ -101,4 +103,10 @@ def with_room(work: Callable[[], T]) -> T:
     """
     if sys.getrecursionlimit() < _MOST_FRAMES:
         sys.setrecursionlimit(_MOST_FRAMES)
-    return _call(work)
+    # Nearly all that an expansion allocates stays alive, so frequent collections only cost time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and max(thresholds[0], _YOUNG_OBJECTS), *thresholds[1:])
+    try:
+        return _call(work)
+    finally:
+        gc.set_threshold(*thresholds)

@@ -32,7 +32,7 @@ class Globals(Protocol):
 
     def primitive(self, binding: Predefined) -> Value | None: ...
 
-    def value(self, reference: Reference) -> Value: ...
+    def fetcher(self, reference: Reference) -> Code: ...
 
     def assign(self, reference: Reference, value: Value) -> None: ...
 
@@ -140,15 +140,13 @@ class Compiler:
         return fetch
 
     def _reference(self, reference: Reference, layout: Layout) -> Code:
-        binding, value_of = reference.binding, self._globals.value
+        binding = reference.binding
         code = self.local(binding, layout)
         if code is not None:
             return _checked(code, reference) if binding in self._early else code
         if type(binding) is Predefined and (known := self._globals.primitive(binding)) is not None:
             return constant(known)
-        if type(binding) is Variable:
-            return lambda frame: value_of(reference) if binding.value is None else binding.value
-        return lambda frame: value_of(reference)
+        return self._globals.fetcher(reference)
 
     def _set(self, form: Form, layout: Layout, tail: bool) -> Code:
         target, value = form.parts[1], self.compile(form.parts[2], layout, False)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Final
 from macrolens.evaluator.compiler import Compiler
 from macrolens.evaluator.errors import SchemeError, Unsupported
 from macrolens.evaluator.machine import Machine
-from macrolens.evaluator.procedures import PRIMITIVES, Closure, Primitive, Procedure
+from macrolens.evaluator.procedures import PRIMITIVES, Closure, Code, Frame, Primitive, Procedure
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import RulesAsProcedure, describe
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
@@ -121,12 +121,25 @@ class Evaluation:
                 return value[:] if type(value) is list else value  # Scheme code may change it
         return None
 
+    def fetcher(self, reference: Reference) -> Code:
+        binding = reference.binding
+        is_for_expansion = not self._forcing or self._forcing[-1].is_meta
+
+        def warily(frame: Frame) -> Value:
+            self._warn_if_unavailable(reference)
+            return self.value(reference)
+
+        if type(binding) is not Variable or binding.definition is None:
+            return warily if is_for_expansion else lambda frame: self.value(reference)
+        if is_for_expansion and self._helper_policy(reference, binding) == "warning":
+            return warily
+        return lambda frame: self.value(reference) if binding.value is None else binding.value
+
     def value(self, reference: Reference) -> Value:
         binding = self._binding(reference)
         if type(binding) is Predefined and (known := self.primitive(binding)) is not None:
             return known
         if type(binding) is Variable and binding.value is None and binding.definition is not None:
-            self._warn_if_unavailable(reference, binding)
             self._force(binding)
         if type(binding) is Variable and binding.value is not None:
             return binding.value
@@ -153,14 +166,12 @@ class Evaluation:
         # An implementation may define a part of its own library natively.
         return (self._session.builtins.library(library) or {}).get(reference.identifier.name)
 
-    def _warn_if_unavailable(self, reference: Reference, variable: Variable) -> None:
-        x = self._session.expander
-        is_direct = (
-            not self._forcing
-            and x.step is not None
-            and x.step.scope.module is reference.scope.module
-        )
-        if is_direct and self._helper_policy(reference, variable) == "warning":
+    def _warn_if_unavailable(self, reference: Reference) -> None:
+        x, variable = self._session.expander, self._binding(reference)
+        if type(variable) is not Variable or variable.definition is None:
+            return
+        is_own_use = self.machine.scope.module is reference.scope.module
+        if is_own_use and self._helper_policy(reference, variable) == "warning":
             name = variable.name
             x.report(
                 "wrong-phase",

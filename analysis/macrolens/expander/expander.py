@@ -7,6 +7,7 @@ form then stays as it was written, and the code around it is still expanded.
 from __future__ import annotations
 
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.dialects import dialects_defining
@@ -34,8 +35,8 @@ if TYPE_CHECKING:
     from macrolens.expander.session import Session
 
 _STOPS: Final = (Abandon, LimitExceeded, RecursionError)
-_FIRST_AUDIT: Final = 64
-_LARGE_STEP: Final = 4096
+_FIRST_AUDIT: Final = 32
+_LARGE_STEP: Final = 500
 
 
 class Expander(Reporting):
@@ -246,18 +247,20 @@ class Expander(Reporting):
             node = self._operands(form, operator, scope)
         except Abandon:
             node = Form(FAILED, [form], form)
-        if step in self.misreadings[misread:] and not unknown.is_declared(head, scope):
-            del (
-                self.record.faults[faults:],
-                self.complaints[complaints:],
-                self.misreadings[misread:],
-            )
-            self.give_up(
-                form,
-                f"`{head.name}` is not defined here, and this does not read as a call; "
-                "if it is a macro, import or define it first",
-            )
-        return node
+        if step not in self.misreadings[misread:] or unknown.is_declared(head, scope):
+            return node
+        if unknown.is_surely_no_macro(head, scope):
+            for index, fault in enumerate(self.record.faults[faults : faults + 1], faults):
+                cause = f" (`{head.name}` is not defined here, so its form is read as a call)"
+                self.record.faults[index] = replace(fault, message=fault.message + cause)
+            del self.record.faults[faults + 1 :], self.misreadings[misread:]
+            return node
+        del self.record.faults[faults:], self.complaints[complaints:], self.misreadings[misread:]
+        self.give_up(
+            form,
+            f"`{head.name}` is not defined here, and this does not read as a call; "
+            "if it is a macro, import or define it first",
+        )
 
     def _misplaced_definition(
         self, form: Cons, head: Identifier, special: Special, scope: Scope
@@ -298,7 +301,7 @@ class Expander(Reporting):
         step.output = output = transformer.transform(self, step)
         depth = step.depth
         is_due = depth >= _FIRST_AUDIT or room - budget.output > _LARGE_STEP
-        if is_due and (not depth & (depth - 1) or 8 < depth < _FIRST_AUDIT):
+        if is_due and (not depth & (depth - 1) or 4 < depth < _FIRST_AUDIT):
             self.audit(step)
         return output
 
@@ -381,6 +384,8 @@ class Expander(Reporting):
     def defer_expression(self, form: Syntax, scope: Scope, body: Body) -> Node:
         deferred = Deferred(self, form, scope, None, body)
         body.deferred.append(deferred)
+        if body.is_top:
+            unknown.note_command(form, body.scope)
         body.last_definition = None
         if body.first_expression is None:
             body.first_expression = form

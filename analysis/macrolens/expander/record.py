@@ -20,6 +20,7 @@ class Record:
     __slots__ = (
         "faults",
         "given_up",
+        "has_notes",
         "is_provisional",
         "macros",
         "reads",
@@ -40,5 +41,6 @@ class Record:
         self.faults: list[Fault] = []
         self.given_up: list[Span] = []  # the forms that were not expanded
         self.reads: list[tuple[Module, Reads]] = []
+        self.has_notes = False  # some fault, shown or not, pointed elsewhere
         self.is_provisional = False  # cut short by the quick limits
         self.was_evaluated = False  # a transformer used a variable that the form defines

@@ -9,6 +9,7 @@ from macrolens.expander import runaway
 from macrolens.expander.blame import PRELUDE_PATH, blame, notes_for
 from macrolens.expander.record import Record
 from macrolens.expander.steps import Abandon, Macro, Step
+from macrolens.expander.transformers import Procedural
 from macrolens.syntax.faults import Fault
 from macrolens.syntax.places import span_of
 from macrolens.syntax.source import SourceFile
@@ -48,7 +49,7 @@ class Reporting:
         self.is_quick = False
         self.complaints: list[tuple[str, str]] = []  # each code and message, wherever it was put
         self.misreadings: list[Step | None] = []  # the step of each structural fault
-        self.runaways: set[Macro] = set()
+        self.runaways: dict[Macro, str] = {}  # each with the limit that it ran into
         self.overdrafts = 0
 
     def report(
@@ -62,6 +63,7 @@ class Reporting:
     ) -> None:
         if severity != "warning":
             self.complaints.append((code, message))
+        self.record.has_notes |= bool(notes)
         if code in _STRUCTURAL:
             self.misreadings.append(self.step)
         primary, faults = self.place(culprit), self.record.faults
@@ -133,17 +135,17 @@ class Reporting:
         self.budget.refill(1 if self.overdrafts < _PATIENCE else _SMALL_SHARE)
 
     def audit(self, step: Step) -> None:
-        """Stop a recursion that is known not to end."""
-        looping = runaway.busiest(step)
+        """Stop a recursion that cannot end, or that goes the way of an earlier one that did not."""
         if runaway.never_ends(step):
-            self._stop(looping, "never ends: each round passes on all that it got")
-        elif looping.macro in self.runaways and step.depth >= 1024:
+            reason = "never ends: each round passes on all that it got"
+        elif step.depth < (128 if self.is_quick else 1024) or not self.runaways:
+            return
+        elif runaway.busiest(step).macro in self.runaways:
             self.record.is_provisional |= self.is_quick
-            self._stop(
-                looping, f"did not end within the limit of {self.budget.limits.steps:,} steps"
-            )
+            reason = self.runaways[runaway.busiest(step).macro]
         else:
             return
+        self._stop(runaway.busiest(step), reason)
         step.use.is_stopped = True
         raise Abandon
 
@@ -159,12 +161,20 @@ class Reporting:
             self.count_as_given_up(form)
             self.report("expansion-limit", f"this form {reason}", self.anchor or form)
             return
-        looping = runaway.busiest(step) if step.output is not None or step.rule else step
-        self.runaways.add(looping.macro)
         step.use.is_stopped = True
-        self._stop(looping, reason)
-        if step.use.parent is not None and self.overdrafts < 20 * _PATIENCE:
-            self.budget.refill(_SMALL_SHARE)  # for the other uses inside the same outer one
+        is_in_transformer = step.output is None and type(step.macro.transformer) is Procedural
+        looping = step if is_in_transformer else runaway.busiest(step)
+        if is_in_transformer or looping.depth > 8:
+            self.runaways[looping.macro] = reason
+            self._stop(looping, reason)
+            if step.use.parent is not None and self.overdrafts < 20 * _PATIENCE:
+                self.budget.refill(_SMALL_SHARE)  # for the other uses inside the same outer one
+            return
+        # No one use is to blame, so it is the outermost that holds too much.
+        ancestry = step.ancestry()
+        for each in ancestry:
+            each.use.is_stopped = True
+        self._stop(ancestry[-1], reason)
 
     def _stop(self, looping: Step, reason: str) -> None:
         looping.use.is_stopped = True

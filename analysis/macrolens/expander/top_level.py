@@ -70,6 +70,7 @@ class _Part:
         self.module = module
         self.units: dict[Syntax, Unit] = {}
         self.order: list[Unit] = []
+        self.declarations: set[Syntax] = set()
         self.spare: dict[object, Variable] = {}
         self.may_redefine = True
 
@@ -134,7 +135,9 @@ class TopLevel:
         }
         leaves = [leaf for form in forms for leaf in groups.get(form, (form,))] if groups else forms
         present = set(leaves)
-        for form in units.keys() - present:
+        recast = part.declarations.symmetric_difference(declarations) & units.keys()
+        part.declarations = set(declarations)
+        for form in (units.keys() - present) | recast:
             self._retire(part, units.pop(form))
         self._suspects.update(map(declared_key, present - units.keys()))
         part.module.start(leaves)
@@ -260,7 +263,8 @@ class TopLevel:
         for module, reads in record.reads:
             assert type(module) is SourceModule
             for key in suspects.intersection(reads):
-                if module.current(key) is not reads[key]:
+                # A reused variable is the same binding in a new place, which a note may show.
+                if record.has_notes or module.current(key) is not reads[key]:
                     return False
         return True
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Final
 
 from macrolens.hygiene.bindings import Entry
 from macrolens.hygiene.resolve import home_scope
-from macrolens.hygiene.scopes import Module
+from macrolens.hygiene.scopes import LIBRARY_NAME, Module
 from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name, identifiers_in
 
 if TYPE_CHECKING:
@@ -23,9 +23,19 @@ if TYPE_CHECKING:
 # Keys of entries in a scope.
 ANY_NAME: Final = ("any name may be bound",)
 SOME_NAMES: Final = ("names may be bound at run time, or by a form that failed",)
+SOME_EXPORTS: Final = ("names may be exported at run time",)
 YES: Final = Entry(True)
 
 _DEFINE: Final = frozenset(["define", "define*", "define-public", "define*-public"])
+_EXPORTING: Final = frozenset(
+    """module-public-interface set-module-public-interface! module-export! module-export-all!
+    module-re-export!""".split()  # noqa: SIM905
+)
+_BINDING: Final = frozenset(
+    """module-use! module-use-interfaces! module-add! module-define! set-current-module
+    load-extension load-from-path primitive-load primitive-load-path primitive-eval eval use-modules
+    define-top-level-syntax define-top-level-value environment-define""".split()  # noqa: SIM905
+)
 
 
 class SourceModule(Module):
@@ -85,6 +95,21 @@ def is_surely_unbound(identifier: Identifier, scope: Scope) -> bool:
     """For a name with no binding: is all that could have bound it accounted for?"""
     home = home_scope(identifier, scope)
     return home.find(ANY_NAME) is None and home.find(SOME_NAMES) is None
+
+
+def is_surely_no_macro(identifier: Identifier, scope: Scope) -> bool:
+    """Only a library says where all its names come from. A script may be loaded after anything."""
+    is_library = home_scope(identifier, scope).module.own(LIBRARY_NAME) is not None
+    return is_library and is_surely_unbound(identifier, scope)
+
+
+def note_command(command: Syntax, scope: Scope) -> None:
+    """Notice a top-level command that names a procedure which binds names at run time."""
+    names = {name.name for name in identifiers_in(command, 300)}
+    if not names.isdisjoint(_EXPORTING):
+        scope.bind(SOME_EXPORTS, YES)
+    if not names.isdisjoint(_BINDING):
+        scope.bind(SOME_NAMES, YES)
 
 
 def may_define_anything(scope: Scope) -> None:

@@ -79,5 +79,5 @@ def _is_hollow(node: Node) -> bool:
         node = stack.pop()
         if type(node) is not Form or node.kind not in (SPLICE, GROUP):
             return False
-        stack += node.parts[node.detail or 0 :]
+        stack += reversed(node.parts[node.detail or 0 :])
     return True

@@ -22,7 +22,7 @@ _BROKEN_PIPE: Final = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     # The expander allocates heavily and keeps most of it, so frequent collections find nothing.
-    gc.set_threshold(50_000, 10, 10)
+    gc.set_threshold(1_500_000, 100, 100)
     prepare_streams()
     try:
         status = _run(sys.argv[1:] if argv is None else argv)

@@ -58,6 +58,8 @@ class _Checker:
                 return self.report(path)
             finally:
                 self.workspace.close(path)
+                if len(self.plan.paths) > 1:
+                    _sweep()
         except Unreadable as error:
             return Unreadable(path, error.cause)
         except Exception as error:
@@ -69,6 +71,12 @@ class _Checker:
         analysis = self.workspace.analyse(path)
         report = self.reporter.report(analysis.file, analysis.diagnostics)
         return replace(report, uses=analysis.uses, not_expanded=analysis.not_expanded)
+
+
+def _sweep() -> None:
+    """Free the last file's analysis. What is left is libraries, which need no second look."""
+    gc.collect()
+    gc.freeze()
 
 
 def _default_jobs(files: int) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.expander import unknown
@@ -51,6 +51,7 @@ class ImportSet:
 
     names: dict[str, Binding] = field(default_factory=dict)
     is_open: bool = False
+    is_partial: bool = False  # the library may add to its exports at run time
     mark: Mark | None = None
     is_local: bool = False
     marked: list[tuple[Identifier, Binding]] = field(default_factory=list)
@@ -60,12 +61,11 @@ class ImportSet:
         return self.names.get(name) or (Unknown(name) if self.is_open else Predefined(name, name))
 
     def only(self, pairs: list[tuple[str, str]]) -> ImportSet:
-        return ImportSet(
-            {new: self.get(old) for old, new in pairs}, False, self.mark, self.is_local
-        )
+        names = {new: self.get(old) for old, new in pairs}
+        return ImportSet(names, mark=self.mark, is_local=self.is_local)
 
     def changed(self, names: dict[str, Binding]) -> ImportSet:
-        return ImportSet(names, self.is_open, self.mark, self.is_local)
+        return replace(self, names=names, marked=[])
 
     def without(self, hidden: set[str]) -> ImportSet:
         return self.changed({key: b for key, b in self.names.items() if key not in hidden})
@@ -111,8 +111,11 @@ def whole_library(x: Expander, form: Cons, reference: Syntax) -> ImportSet:
         chain = " → ".join(f"`{show_name(each)}`" for each in (*library.cycle, library.cycle[0]))
         x.report("import-cycle", f"libraries import one another in a circle: {chain}", reference)
     if library.is_loading:
-        return ImportSet(library.exports_so_far(), is_open=not x.dialect.cyclic_imports)
-    return ImportSet(library.exports)
+        return ImportSet(
+            library.exports_so_far(), is_open=not x.dialect.cyclic_imports, is_partial=True
+        )
+    names = library.module.names if library.module else {}
+    return ImportSet(library.exports, is_partial=unknown.SOME_EXPORTS in names)
 
 
 def _defined_beside_parent(x: Expander, name: LibraryName) -> Library | None:
@@ -142,7 +145,7 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
         own = module.identifier.mark if module.identifier else None
         plain = {i.name: binding for i, binding in module.exports if _same_mark(i.mark, own)}
         marked = [(i, binding) for i, binding in module.exports if not _same_mark(i.mark, own)]
-        return ImportSet(plain, False, spec.mark, True, marked)
+        return ImportSet(plain, mark=spec.mark, is_local=True, marked=marked)
     kind = head_name(spec)
     if kind not in _FILTERS or spec.length < 2 or not _is_import_set(x, spec.cdr.car, scope):
         found = whole_library(x, form, spec)
@@ -215,6 +218,8 @@ def bind_imports(imported: ImportSet, body: Body) -> None:
         scope.bind(key_of(identifier), binding)
     if imported.is_open:
         unknown.may_define_anything(scope)
+    if imported.is_partial:
+        scope.bind(unknown.SOME_NAMES, unknown.YES)
 
 
 @definition_form("import")

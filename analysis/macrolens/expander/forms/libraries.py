@@ -26,6 +26,13 @@ if TYPE_CHECKING:
 
 _LIBRARY_FORMS = ("library", "define-library", "chicken-module")
 _BODY_DECLARATIONS = ("begin", "include", "include-ci")
+_DECLARATIONS = (
+    *_BODY_DECLARATIONS,
+    "export",
+    "import",
+    "cond-expand",
+    "include-library-declarations",
+)
 # What a Chicken module has before it imports anything.
 _ALWAYS_IN_MODULES = ("import", "import-for-syntax", "export", "reexport", "cond-expand", "include")
 
@@ -66,8 +73,17 @@ def library_form(form: Any, meaning: Binding | None) -> LibraryForm | None:
         forms[0] = _export_declaration(forms[0])
         declarations = {forms[0]}
     else:
-        declarations = set(forms)
+        declarations = {f for f in forms if head_name(f) in _DECLARATIONS}
+        # After a missing parenthesis, forms that seem to stand outside `begin` may well be inside.
+        if len(declarations) < len(forms) and not _is_damaged(form):
+            declarations = set(forms)
     return LibraryForm(form, kind, name, forms, declarations)
+
+
+def _is_damaged(library: Syntax) -> bool:
+    parts = [library, *elements(library)]
+    parts += [inner for part in parts[1:] if head_name(part) == "begin" for inner in elements(part)]
+    return any(part.span is not None and part.span.chunk.damaged for part in parts)
 
 
 def _export_declaration(exports: Syntax) -> Syntax:

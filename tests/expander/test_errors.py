@@ -1,0 +1,115 @@
+from expanding import analyse, check
+
+
+def test_depth_errors_are_found_without_a_use_and_do_not_cascade():
+    missing, extra = check("""
+        (define-syntax rows
+          (syntax-rules () ((_ (v ...) ...) (list v ...))
+        ;                                         ^ missing-ellipsis
+                           ((_ . cell) (list cell ...))))
+        ;                                         ^^^ extra-ellipsis
+        (rows (1) (2))
+    """)
+    assert "matched under 2 ellipses but used under 1" in missing.message
+    assert "`cell` is matched under 0 ellipses" in extra.message
+
+
+def test_a_misspelt_variable_gets_a_suggestion():
+    (found,) = check("""
+        (define-syntax all (syntax-rules () ((_ form ...) (begin from ...))))
+        ;                                                        ^^^^ extra-ellipsis
+    """)
+    assert found.message.endswith("did you mean `form`?")
+
+
+def test_malformed_patterns():
+    check("""
+        (define-syntax a (syntax-rules () ((_ x ... y ...) 0)))
+        ;                                             ^^^ misplaced-ellipsis
+        (define-syntax b (syntax-rules () ((_ x (x)) 0)))
+        ;                                        ^ duplicate-pattern-variable
+        (a 1 2) (b 1)
+    """)
+
+
+def test_no_matching_rule_names_the_term_and_the_closest_rule():
+    (found,) = check("""
+        (define-syntax with
+          (syntax-rules (as) ((_ "only") 0) ((_ (e as n) ...) (lambda (n ...) (list e ...)))))
+        (with (1 as a) (2 as))
+        ;              ^^^^^^ no-matching-rule
+    """)
+    assert found.message.endswith("`(2 as)` has 2 elements, and `(e as n)` takes 3; `n` is missing")
+    assert found.related[0].message.startswith("closest: rule 2")
+
+
+def test_rules_that_stop_at_one_term_are_merged():
+    (found,) = check("""
+        (define-syntax go (syntax-rules (up down) ((_ up) 1) ((_ down) -1)))
+        (go left)
+        ;   ^^^^ no-matching-rule
+    """)
+    assert "expected the literal `up` or the literal `down`, found `left`" in found.message
+
+
+def test_a_failure_in_a_helper_leads_back_to_the_argument():
+    (found,) = check("""
+        (define-syntax inner (syntax-rules () ((_ (a b)) (cons a b))))
+        (define-syntax middle (syntax-rules () ((_ p) (inner p))))
+        (define-syntax outer (syntax-rules () ((_ p) (list (middle p)))))
+        (outer (1 2 3))
+        ;      ^^^^^^^ no-matching-rule
+    """)
+    assert [note.location.start.line for note in found.related] == [2, 3, 4, 5]
+
+
+def test_malformed_standard_forms_are_all_found():
+    check("""
+        (let ((a 1) (b)) a)
+        ;           ^^^ bad-form
+        (lambda (a a) a)
+        ;          ^ duplicate-binding
+        (if (define x 1) 2)
+        ;   ^^^^^^^^^^^^ bad-form
+        (apply and '(1))
+        ;      ^^^ macro-as-value
+        (cond (else 1) (2))
+        ;     ^^^^^^^^ bad-form
+    """)
+
+
+def test_an_undefined_head_may_be_a_macro_from_elsewhere():
+    check("""
+        (list (match x (() 1)))
+        ;     ^^^^^^^^^^^^^^^^ not-expanded
+    """)
+
+
+def test_a_feature_of_another_dialect_is_named():
+    (found,) = check("""
+        (define-syntax-rule (m) 1)
+        ;^^^^^^^^^^^^^^^^^^ not-in-dialect
+    """)
+    assert "guile" in found.message
+
+
+def test_ignore_comments_cover_the_next_form_only():
+    check("""
+        ; macrolens: ignore[bad-form]
+        (list 1
+              (if))
+        (list (if))
+        ;     ^^^^ bad-form
+    """)
+
+
+def test_a_bug_of_ours_is_reported_on_its_form_alone(monkeypatch, caplog):
+    from macrolens.expander.specials import SPECIALS
+
+    monkeypatch.setattr(SPECIALS["do"], "expression", lambda *_: 1 / 0)
+    diagnostics = analyse("(do () (#t))\n(if)").diagnostics
+    assert [(d.code, d.location.start.line) for d in diagnostics] == [
+        ("internal-error", 1),
+        ("bad-form", 2),
+    ]
+    assert "ZeroDivisionError" in caplog.text

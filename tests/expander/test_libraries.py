@@ -1,0 +1,97 @@
+import pytest
+
+from expanding import analyse, check, expand
+
+TWICE = """(define-syntax twice (syntax-rules () ((_ e) (double e))))
+           (define (double n) (* 2 n))"""
+
+
+@pytest.fixture
+def project(tmp_path):
+    def write(**files):
+        for name, text in files.items():
+            (tmp_path / name.replace("_", ".")).write_text(text)
+        return tmp_path / "main.scm"
+
+    return write
+
+
+def test_import_sets(project):
+    main = project(
+        lib_sld=f"""(define-library (lib) (export (rename twice two)) (import (scheme base))
+                                 (begin {TWICE}))"""
+    )
+    check(
+        """
+        (import (scheme base) (prefix (only (lib) two) my-))
+        (list (my-two 1) (my-two))
+        ;                ^^^^^^^^ no-matching-rule
+        """,
+        path=main,
+    )
+
+
+def test_a_private_binding_is_qualified_in_guile(project):
+    main = project(lib_scm=f"(define-module (lib) #:export (twice)) {TWICE}")
+    source = "(use-modules ((lib) #:select ((twice . two)))) (two 1)"
+    assert expand(source, "guile", path=main).endswith("((@@ (lib) double) 1)")
+
+
+def test_a_transformer_calls_imported_procedures_and_the_rest_stays_unexpanded(project):
+    main = project(
+        lib_sls="""(library (lib) (export triple) (import (rnrs))
+        (define (triple n) (* 3 n))
+        (define-syntax loud (lambda (s) (car 0)))
+        (define (unused) (loud)))"""
+    )
+    source = "(import (rnrs) (for (lib) expand)) (define-syntax m (lambda (s) (triple 2))) (m)"
+    assert expand(source, "r6rs", path=main).endswith(" 6")
+
+
+def test_a_missing_library_gives_one_diagnostic_and_counts_what_is_skipped(project):
+    source = """
+        (import (scheme base) (nowhere))
+        ;                     ^^^^^^^^^ library-not-found
+        (define (f) (strange (let) ()) (g (if)))
+        ;                                 ^^^^ bad-form
+        (define (g x) x)
+    """
+    check(source, path=project())
+    assert analyse(source, path=project()).not_expanded == 1
+
+
+def test_cycles_are_named(project):
+    main = project(
+        a_sld="(define-library (a) (import (b)))",
+        b_sld="(define-library (b) (import (a)))",
+        loop_scm='(include "loop.scm")',
+    )
+    imports, includes = analyse('(import (a)) (include "loop.scm")', path=main).diagnostics
+    assert imports.message.endswith("`(a)` → `(b)` → `(a)`")
+    assert "loop.scm → loop.scm" in includes.message
+
+
+def test_an_included_file_is_analysed_in_its_library(project):
+    body = "(list (twice))\n;     ^^^^^^^ no-matching-rule"
+    main = project(
+        main_scm=body,
+        lib_sld=f"""(define-library (lib) (import (scheme base))
+                      (begin {TWICE}) (include "main.scm"))""",
+    )
+    check(body, "auto", path=main)
+    library = main.with_name("lib.sld")
+    (found,) = analyse(library.read_text(), path=library).diagnostics
+    assert found.location.path == str(library)
+    assert str(main) in [note.location.path for note in found.related]
+
+
+def test_chez_modules_flatten_without_clashes():
+    source = """(module m (get) (define n 1) (define-syntax get (identifier-syntax n)))
+                (define n 2) (let () (import m) (list get n))"""
+    assert expand(source, "chez") == "(define n 1) (define n.1 2) (let () (list n n.1))"
+
+
+@pytest.mark.parametrize(("definer", "skipped"), [("define", 1), ("define-syntax", 2)])
+def test_an_unexpanded_form_hides_later_ones_only_if_it_may_define_macros(definer, skipped):
+    source = f"(define-syntax ops (lambda (s) (getpid) #'({definer} op f))) (ops) (op 1)"
+    assert analyse(source, "guile").not_expanded == skipped
