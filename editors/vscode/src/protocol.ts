@@ -28,7 +28,10 @@ export interface Expansion {
   text: string;
   origins: Origin[];
   uses: RemainingUse[];
+  /** Why the expansion is incomplete. */
   error: string | null;
+  /** How the text may differ in meaning from the use. */
+  caveat?: string | null;
 }
 
 export interface Refusal {

@@ -43,7 +43,7 @@ export class ExpansionView extends View {
 
   override actions(): vscode.Command[] {
     const actions: vscode.Command[] = MODES.map(([mode, title, tooltip]) => ({
-      title: mode === this.mode ? `$(check) ${title}` : title,
+      title: mode === this.mode ? `✓ ${title}` : title,
       tooltip,
       command: "macrolens.setMode",
       arguments: [this.uri, mode],

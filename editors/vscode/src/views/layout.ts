@@ -7,6 +7,7 @@ import { Page, placeName, within } from "./page.ts";
 export function expansionPage(expansion: Expansion): Page {
   const page = new Page();
   if (expansion.error) page.addError(`Incomplete: ${expansion.error}`);
+  if (expansion.caveat) page.addComment(`Note: ${expansion.caveat}`);
   const code = page.addCode(expansion.text, expansion.origins);
   for (const use of expansion.uses) {
     const placed = within(code, use);

@@ -38,7 +38,7 @@ export function registerNavigation(views: Views): vscode.Disposable {
         const view = views.get(document.uri);
         if (!view) return [];
         const actions = view.outdated
-          ? [{ title: `$(warning) Out of date: ${view.outdated}`, command: "" }]
+          ? [{ title: `Out of date: ${view.outdated}`, command: "" }]
           : view.actions();
         return actions.map((action) => new vscode.CodeLens(new vscode.Range(0, 0, 0, 0), action));
       },

@@ -53,8 +53,8 @@ export class StepperView extends View {
     });
     const actions = [
       action("First", "first", "A"),
-      action("$(arrow-left) Back", "back", "P"),
-      action("Forward $(arrow-right)", "forward", "N"),
+      action("← Back", "back", "P"),
+      action("Forward →", "forward", "N"),
       action("Last", "last", "E"),
     ];
     if (this.current) actions.push(action(`Hide ${asLabel(this.current.macro)}`, "hide", "H"));

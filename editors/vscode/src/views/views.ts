@@ -49,7 +49,13 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     );
     const viewColumn = group?.viewColumn ?? vscode.ViewColumn.Beside;
     await this.add(view);
-    await vscode.window.showTextDocument(view.uri, { viewColumn, preserveFocus, preview: true });
+    const groupCount = vscode.window.tabGroups.all.length;
+    const options = { viewColumn, preserveFocus, preview: true };
+    await vscode.window.showTextDocument(view.uri, options);
+    // In a locked group, Go to Definition goes back to the code instead of covering the view.
+    if (vscode.window.tabGroups.all.length > groupCount) {
+      await vscode.commands.executeCommand("workbench.action.lockEditorGroup", view.uri);
+    }
   }
 
   async peek(view: View, under: vscode.Position): Promise<void> {

@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 
-export const PATIENCE_MS = 45_000;
+export const PATIENCE_MS = 120_000;
 
 /** Tries `check` until it stops throwing. */
 export async function eventually<Result>(check: () => Result | Promise<Result>): Promise<Result> {

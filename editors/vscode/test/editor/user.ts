@@ -62,11 +62,13 @@ export class Pane {
   readonly page: Page;
   readonly root: Locator;
   private readonly content: Locator;
+  private readonly lines: Locator;
 
   constructor(page: Page, root: Locator) {
     this.page = page;
     this.root = root;
     this.content = root.locator("> .overflow-guard > .editor-scrollable > .lines-content");
+    this.lines = this.content.locator("> .view-lines");
   }
 
   /** The text on screen, inlay hints included. */
@@ -91,13 +93,12 @@ export class Pane {
 
   /** Clicks at the `‸` in a piece of one line. */
   async click(marked: string): Promise<void> {
-    const { x, y } = await this.find(marked);
-    await this.page.mouse.click(x, y);
+    await this.lines.click({ position: await this.find(marked) });
   }
 
   async point(marked: string): Promise<void> {
     const { x, y } = await this.find(marked);
-    await this.page.mouse.move(x + 3, y, { steps: 3 });
+    await this.lines.hover({ position: { x: x + 3, y } });
   }
 
   /** Puts the cursor at a line and column, from 1. */
@@ -169,8 +170,9 @@ export class Pane {
 
   private find(marked: string): Promise<{ x: number; y: number }> {
     return eventually(() =>
-      this.content.evaluate((content, marked) => {
-        for (const line of content.querySelectorAll(".view-line")) {
+      this.lines.evaluate((lines, marked) => {
+        const corner = lines.getBoundingClientRect();
+        for (const line of lines.querySelectorAll(".view-line")) {
           const at = line.textContent.replaceAll("\xa0", " ").indexOf(marked.replace("‸", ""));
           if (at < 0) continue;
           let offset = at + marked.indexOf("‸");
@@ -181,7 +183,7 @@ export class Pane {
             range.setStart(node, offset);
             range.setEnd(node, offset + 1);
             const { x, y, height } = range.getBoundingClientRect();
-            return { x: x + 1, y: y + height / 2 };
+            return { x: x - corner.x + 1, y: y - corner.y + height / 2 };
           }
         }
         throw new Error(`${marked} is not on screen`);

@@ -70,6 +70,10 @@ export class VSCode {
     await symlink(PYTHON, path.join(this.home, "bin/python3"));
   }
 
+  async removePython(): Promise<void> {
+    await rm(path.join(this.home, "bin/python3"));
+  }
+
   async open({ files, trusted, size }: Options): Promise<void> {
     const host = await this.serve(trusted ? ["--disable-workspace-trust"] : []);
     this.browser = await chromium.launch({
