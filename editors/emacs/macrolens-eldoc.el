@@ -53,7 +53,7 @@ This is for `eldoc-documentation-functions'."
                 (list callback)))))
 
 (defun macrolens-eldoc--prepare-markdown ()
-  "Make the buffer in which Markdown mode highlights Scheme, without any hooks.
+  "Make Markdown mode's buffer for highlighting Scheme, without any hooks.
 It would run `scheme-mode-hook' there on the first hover, and Geiser
 would then ask which Scheme that buffer is for."
   (with-current-buffer (get-buffer-create " markdown-code-fontification:scheme-mode")

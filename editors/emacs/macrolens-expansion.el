@@ -49,7 +49,7 @@
   (force-mode-line-update))
 
 (defun macrolens-expansion--remark (kind text face)
-  "Return TEXT, if any, as a comment in FACE that starts with KIND."
+  "Return TEXT, if any, as a comment in FACE, labeled with KIND."
   (when text
     (propertize (format "\n;; %s: %s\n" kind (string-replace "\n" "\n;; " text)) 'face face)))
 

@@ -324,8 +324,10 @@
 
 (ert-deftest a-missing-server-is-named-and-stops-nothing ()
   (with-temp-buffer
-    (let ((macrolens-server-command '("macrolens-is-not-installed"))
-          (buffer-file-name (expand-file-name "absent.scm" macrolens-test-root)))
+    (let* ((macrolens-server-command '("macrolens-is-not-installed"))
+           ;; A project for which no server is running.
+           (macrolens-test-root (expand-file-name "elsewhere/" macrolens-test-root))
+           (buffer-file-name (expand-file-name "absent.scm" macrolens-test-root)))
       (scheme-mode)
       (should macrolens-mode)
       (should (string-search "macrolens-is-not-installed" (cadr (should-error (macrolens-start)))))
