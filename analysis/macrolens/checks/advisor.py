@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from macrolens.hygiene.bindings import Variable
 from macrolens.syntax.faults import DEFAULT_SEVERITY
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from macrolens.expander.expander import Expander
     from macrolens.expander.steps import Step
     from macrolens.expander.top_level import Unit
-    from macrolens.hygiene.bindings import PatternVariable
+    from macrolens.hygiene.bindings import Binding, PatternVariable
     from macrolens.program.nodes import Reference
     from macrolens.rules.context import Notes, Place
     from macrolens.syntax.faults import Fix, Severity
@@ -76,6 +77,13 @@ class Advisor:
 
     def references(self) -> list[Reference]:
         return [reference for record in self.records for reference in record.references]
+
+
+def named_at(binding: Binding) -> Syntax | None:
+    """Where a note may point. A top-level variable is kept when an edit moves its name."""
+    identifier = binding.identifier
+    is_global = type(binding) is Variable and binding.scope is not None and not binding.scope.depth
+    return None if is_global and identifier and identifier.mark is None else identifier
 
 
 def heads_a_form(identifier: Syntax) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from macrolens.checks.advisor import named_at
 from macrolens.evaluator.transformers import SyntacticClosures
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import Procedural
@@ -67,7 +68,6 @@ class _Origins:
             if step.output is None:
                 continue
             given, made = identifiers_in(step.form, room), identifiers_in(step.output, room)
-            # A list of n names has at least 2n parts, but may have many more.
             room -= len(given) + len(made) + 1
             if room < _MOST_NAMES // 2:
                 return
@@ -109,7 +109,7 @@ def _check_captor(
         reference.identifier,
         [
             (variable.identifier, f"the macro binds `{name}` here"),
-            (meant.identifier, f"this `{name}` is hidden"),
+            (named_at(meant), f"this `{name}` is hidden"),
         ],
         step=reference.step,
     )
@@ -132,7 +132,7 @@ def _check_captive(advisor: Advisor, reference: Reference, variable: Binding, ma
         f"it was written for; rename yours, or {_remedy(macro, 'make it hygienic')}",
         step.form,
         [
-            (variable.identifier, f"this `{name}` captures it"),
+            (named_at(variable), f"this `{name}` captures it"),
             (identifier, f"the macro refers to `{name}` here"),
         ],
         step=step,

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.checks.outline import Outline
+from macrolens.expander.libraries import EXPORT_ALL
+from macrolens.hygiene.scopes import LIBRARY_NAME
 from macrolens.rules.pattern import BoxPattern, Capture, Guarded, ListPattern, VectorPattern
 from macrolens.syntax.objects import Cons, Identifier, Syntax, elements, head_name
 
@@ -156,12 +158,21 @@ class Definitions:
     @cached_property
     def tails(self) -> set[PatternVariable]:
         """The variables that stand after a dot."""
-        span = self._advisor.unit.form.span
-        if span is not None and span.file is self._advisor.x.file and not _DOT.search(span.text):
-            # Most macros have none, and the text tells so faster than their patterns.
-            if all(rules.form.span and span.contains(rules.form.span) for rules in self.rule_sets):
-                return set()
+        # Most macros have none, and the text tells so faster than their patterns.
+        if not any(
+            rules.form.span and _DOT.search(rules.form.span.text) for rules in self.rule_sets
+        ):
+            return set()
         return {variable for variable, at in self.positions.items() if at.index < 0}
+
+
+def is_private(macro: Macro) -> bool:
+    """Is it in a library that does not export it?"""
+    module = macro.home.module
+    if module.own(LIBRARY_NAME) is None:
+        return False
+    is_exported = module.own(("export", macro.name)) or module.own(EXPORT_ALL)
+    return macro.scope is not module or not is_exported
 
 
 def members(pattern: ListPattern) -> list[Pattern]:

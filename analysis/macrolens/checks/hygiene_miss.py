@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from macrolens.checks.advisor import named_at
 from macrolens.checks.near_names import local_bindings
 from macrolens.checks.unbound import find_clues, is_certain, report_unbound
 from macrolens.expander.steps import Macro, Step
@@ -26,6 +27,7 @@ def check_unbound_references(advisor: Advisor) -> None:
         and reference.identifier.span is not None
         and resolve(reference.identifier, reference.scope) is None
         and is_certain(reference.identifier, reference.scope)
+        and not _falls_back(advisor, reference)
     ]
     spellings = {r.identifier.name for r in references if type(r) is Binder} if unbound else ()
     explained: set[object] = set()
@@ -43,6 +45,12 @@ def check_unbound_references(advisor: Advisor) -> None:
             # If this one is a macro that is missing, the step's other names may be its binders.
             explained.add(maker)
             _report_in_template(advisor, reference, maker)
+
+
+def _falls_back(advisor: Advisor, reference: Reference) -> bool:
+    """Guile looks in the module of the use for a name that the macro's module lacks."""
+    module = reference.scope.module
+    return advisor.x.dialect.private_references and bool(module.find(reference.identifier.name))
 
 
 def _maker(reference: Reference) -> Step | None:
@@ -63,6 +71,7 @@ def _twin(advisor: Advisor, reference: Reference, is_bound_in_unit: bool) -> Bin
         for binding in local_bindings(scope):
             if binding.name == name and type(binding) in (Variable, Macro):
                 return binding
+    # A top-level definition that a macro introduced is bound under its mark, and noted by name.
     outer = scope.module.own(name) or scope.module.own(("introduced", name))
     return outer if outer is not None and outer.scope is scope.module else None
 
@@ -93,7 +102,7 @@ def _report_miss(advisor: Advisor, reference: Reference, maker: Step | None, twi
         )
     else:
         return
-    notes = [(twin.identifier, f"this `{name}` is spelled the same")]
+    notes = [(named_at(twin), f"this `{name}` is spelled the same")]
     advisor.report("hygiene-miss", message, reference.identifier, notes, step=reference.step)
 
 

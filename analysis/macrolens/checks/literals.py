@@ -28,7 +28,7 @@ _FORM_HEADS: Final = _CLAUSE_HEADS | frozenset(
     define-values define-syntax define-record-type""".split()  # noqa: SIM905
 )
 _JOINING_WORDS: Final = frozenset(
-    "else then in from to as with by into of on do until while where = :".split()  # noqa: SIM905
+    "else then in from to as with by into of on do until while where = : :: << >> & <= >= --> ==> <--".split()  # noqa: SIM905
 )
 _SUSPECTS: Final = _ARROWS | _FORM_HEADS | _JOINING_WORDS
 

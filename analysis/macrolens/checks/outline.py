@@ -203,7 +203,8 @@ class Outline:
     # Standard forms. `_form` restores the path that one leaves.
 
     def _quote(self, form: ListPart) -> None:
-        pass
+        if not self._is_sure:
+            self._hide(form)  # some macros take their code quoted
 
     def _quasiquote(self, form: ListPart) -> None:
         stack = form.items[:0:-1]

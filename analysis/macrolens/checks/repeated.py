@@ -5,15 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Final
 
-from macrolens.expander.libraries import EXPORT_ALL
-from macrolens.hygiene.scopes import LIBRARY_NAME
+from macrolens.checks.definitions import is_private
 from macrolens.syntax.objects import identifiers_in
 
 if TYPE_CHECKING:
     from macrolens.checks.advisor import Advisor
     from macrolens.checks.definitions import Definitions, Output
     from macrolens.checks.outline import Path, Site
-    from macrolens.expander.steps import Macro
     from macrolens.hygiene.bindings import PatternVariable
 
 # By its name the argument is an identifier, or code that is meant to run again.
@@ -39,7 +37,9 @@ def check_repetition(advisor: Advisor, definitions: Definitions, output: Output)
                     repeated[variable] = other, site
                     break
             seen[variable].append(site)
-    if not repeated or output.macro is None or not _is_for_others(output.macro):
+    macro = output.macro
+    # The author of a private macro knows what each of its uses passes.
+    if not repeated or macro is None or is_private(macro):
         return
     for variable, (first, second) in repeated.items():
         if variable not in outline.names and _is_any_expression(definitions, output, variable):
@@ -51,17 +51,6 @@ def _on_one_path(one: Path, other: Path) -> bool:
         if choice is not other_choice or arm != other_arm:
             return choice is not other_choice
     return True
-
-
-def _is_for_others(macro: Macro) -> bool:
-    """The author of a local or private macro knows what each of its uses passes."""
-    scope = macro.scope
-    if scope is None or scope.depth:
-        return False
-    module = scope.module
-    return not module.own(LIBRARY_NAME) or bool(
-        module.own(("export", macro.name)) or module.own(EXPORT_ALL)
-    )
 
 
 def _is_any_expression(definitions: Definitions, output: Output, variable: PatternVariable) -> bool:

@@ -10,11 +10,12 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final
 
+from macrolens.checks.advisor import named_at
 from macrolens.checks.near_names import local_bindings, near_in_module
 from macrolens.expander.steps import Macro
 from macrolens.expander.unknown import is_declared, is_surely_unbound, may_be_macro
-from macrolens.hygiene.bindings import Binding, PatternVariable, Variable
-from macrolens.hygiene.resolve import resolve
+from macrolens.hygiene.bindings import Binding, Entry, PatternVariable, Variable
+from macrolens.hygiene.resolve import home_module, resolve
 from macrolens.hygiene.scopes import LIBRARY_NAME
 from macrolens.syntax.faults import Fix
 from macrolens.syntax.objects import identifiers_in
@@ -64,11 +65,15 @@ def check_template_names(advisor: Advisor, definitions: Definitions, output: Out
 
 def is_certain(identifier: Identifier, scope: Scope) -> bool:
     """For a name that does not resolve: is there nothing unknown that may bind it?"""
-    return (
-        is_surely_unbound(identifier, scope)
-        and not may_be_macro(identifier, scope)
-        and not is_declared(identifier, scope)
-    )
+    if not is_surely_unbound(identifier, scope) or may_be_macro(identifier, scope):
+        return False
+    if is_declared(identifier, scope):
+        return False
+    # Foreign code and object systems define names as the program runs.
+    module = home_module(identifier, scope)
+    export = module.own(("export", identifier.name))
+    is_exported = type(export) is Entry and getattr(export.content, "name", "") == identifier.name
+    return not is_exported and module.own("define-generic") is None
 
 
 def _is_telling(clues: Clues, site: Site, output: Output, unused: list[PatternVariable]) -> bool:
@@ -119,21 +124,15 @@ def _stem(name: str | None) -> str:
 
 
 def _is_literal(name: str, output: Output) -> bool:
-    """Does a macro that the template names look for this word? One not yet loaded might."""
+    """Might a macro that the template names look for this word?"""
     scope = output.template.scope
     for binding in {resolve(part.form, scope) for part in output.template.introduced}:
-        if type(binding) is Macro and not binding.is_builtin:
-            if binding.form is None:
+        if type(binding) is Macro and binding.form is not None:
+            is_own = binding is output.macro
+            source = output.rule.owner.literal_list if output.rule and is_own else binding.form
+            if source and any(each.name == name for each in identifiers_in(source, 5_000)):
                 return True
-            if any(each.name == name for each in identifiers_in(binding.form, 5_000)):
-                if binding is not output.macro or _lists_literal(name, output):
-                    return True
     return False
-
-
-def _lists_literal(name: str, output: Output) -> bool:
-    listed = output.rule.owner.literal_list if output.rule else None
-    return listed is not None and any(each.name == name for each in identifiers_in(listed))
 
 
 def _pattern_variables(scope: Scope) -> list[PatternVariable]:
@@ -175,7 +174,7 @@ def report_unbound(
     if near is not None:
         message += f"; did you mean `{near}`?"
     if clues.meaning is not None:
-        notes.append((clues.meaning.identifier, f"`{near}` is bound here"))
+        notes.append((named_at(clues.meaning), f"`{near}` is bound here"))
     if type(clues.meaning) is PatternVariable:
         advisor.explained.add(clues.meaning)
     if span is None or span.file is not advisor.x.file:

@@ -7,12 +7,14 @@ for the variable that looks dropped: the rule passes on what stands around it.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import TYPE_CHECKING, Final
 
-from macrolens.checks.definitions import members, subpatterns
+from macrolens.checks.coverage import Coverage
+from macrolens.checks.definitions import is_private, members, subpatterns
 from macrolens.dialects.dialect import Feature
 from macrolens.rules.pattern import Capture, Datum, ListPattern, Literal
-from macrolens.syntax.objects import Cons, head_name, identifiers_in
+from macrolens.syntax.objects import Cons, Identifier, elements, head_name, identifiers_in
 from macrolens.syntax.places import replacement
 
 if TYPE_CHECKING:
@@ -21,42 +23,44 @@ if TYPE_CHECKING:
     from macrolens.hygiene.bindings import PatternVariable
     from macrolens.rules.rule import Rule, RuleSet
 
-_IGNORED: Final = re.compile(r"^\??_|^\?$|ignor|unused|dummy|junk|whatever|^\??(any|other)")
+_IGNORED: Final = re.compile(r"^\??_|^\?$|ignor|unused|dummy|junk|whatever|keyword|^\??(any|other)")
 _REJECTS: Final = re.compile(r"error|violation")
 _LONGEST_CLAUSE: Final = 20_000
 
 
 def check_unused(advisor: Advisor, definitions: Definitions, rules: RuleSet) -> None:
-    used = definitions.used
-    suspects = [(rule, v) for rule in rules.rules for v in rule.variables if v not in used]
-    if not suspects or rules.kind not in ("syntax-rules", "syntax-case"):
+    used, macro = definitions.used, definitions.macro_of.get(rules)
+    idle = [(rule, v) for rule in rules.rules for v in rule.variables if v not in used]
+    # A private macro is often a callback, which has to take what its caller passes.
+    if not idle or macro is None or rules.kind == "identifier-syntax" or is_private(macro):
         return
-    elsewhere = {v.name for rule in rules.rules for v in rule.variables if v in used}
-    for rule, variable in suspects:
+    in_use = {v.name for rule in rules.rules for v in rule.variables if v in used}
+    times_idle = Counter(variable.name for _, variable in idle)
+    for rule, variable in idle:
         name, position = variable.name, definitions.positions.get(variable)
         if position is None or variable in advisor.explained or _IGNORED.search(name):
             continue
-        if position.is_outermost and position.index == 0 and rules.kind == "syntax-case":
-            continue  # it may stand for the keyword
-        if position.index == 1 and head_name(position.holder.form) == "set!":
-            continue  # so may this
-        if not advisor.may_search():
-            return
+        if times_idle[name] > 1 or _may_be_keyword(position) or not advisor.may_search():
+            continue
         if is_unused(definitions, rule, variable) and _looks_dropped(
-            definitions, position, name in elsewhere
+            definitions, position, name in in_use
         ):
-            has_wildcard = Feature.WILDCARD in advisor.x.features and not (
-                rules.literal_list and "_" in [i.name for i in identifiers_in(rules.literal_list)]
-            )
-            advice = "; write `_` if that is meant" if has_wildcard else ""
-            advisor.report(
-                "unused-pattern-variable",
-                f"`{name}` is never used, so what it matches is dropped{advice}",
-                variable.identifier,
-                fixes=replacement("Change to `_`", variable.identifier, "_")
-                if has_wildcard
-                else (),
-            )
+            _report(advisor, rules, variable)
+
+
+def _may_be_keyword(position: Position) -> bool:
+    if not position.is_outermost or position.rule.owner.kind != "syntax-case":
+        return False
+    return position.index == (head_name(position.holder.form) == "set!")
+
+
+def _report(advisor: Advisor, rules: RuleSet, variable: PatternVariable) -> None:
+    literals = identifiers_in(rules.literal_list) if rules.literal_list else []
+    message, fixes = f"`{variable.name}` is never used, so what it matches is dropped", []
+    if Feature.WILDCARD in advisor.x.features and all(each.name != "_" for each in literals):
+        message += "; write `_` if that is meant"
+        fixes = [*replacement("Change to `_`", variable.identifier, "_")]
+    advisor.report("unused-pattern-variable", message, variable.identifier, fixes=fixes)
 
 
 def is_unused(definitions: Definitions, rule: Rule, variable: PatternVariable) -> bool:
@@ -71,14 +75,36 @@ def is_unused(definitions: Definitions, rule: Rule, variable: PatternVariable) -
 
 def _looks_dropped(definitions: Definitions, position: Position, is_used_elsewhere: bool) -> bool:
     rule, used = position.rule, definitions.used
-    if rule.template is not None and _REJECTS.search(head_name(rule.template.form) or ""):
+    result = rule.template.form if rule.template else elements(rule.form)[-1]
+    if head_name(result) in ("syntax", "quasisyntax"):
+        result = elements(result)[-1]
+    if _REJECTS.search(head_name(result) or "") or rule.fender is not None:
         return False
-    if len(rule.owner.rules) == 1 and rule.template is not None:
-        return True
+    if type(result) is Identifier and sum(v not in used for v in rule.variables) > 1:
+        return False  # it picks one term out of many
+    if len(rule.owner.rules) == 1:
+        # With none of several variables used, the macro is a stub.
+        return len(rule.variables) == 1 or not used.isdisjoint(rule.variables)
     neighbours = [p for p in subpatterns(position.holder) if type(p) is Capture]
     if not any(neighbour.variable in used for neighbour in neighbours):
         return False
-    return not (is_used_elsewhere and _selects_a_case(rule))
+    if head_name(result) == definitions.macro_of[rule.owner].name and _is_fallback(rule):
+        return False  # it skips a term that the rules before it have no interest in
+    # A case that ends a recursion has no need of what the others carry along.
+    return not (is_used_elsewhere and _selects_a_case(rule) and not _recurs(definitions, rule))
+
+
+def _is_fallback(rule: Rule) -> bool:
+    coverage = Coverage()
+    earlier = rule.owner.rules[: rule.number - 1][-50:]
+    return not _selects_a_case(rule) and any(
+        _selects_a_case(each) and coverage.covers([rule.pattern], each.pattern) for each in earlier
+    )
+
+
+def _recurs(definitions: Definitions, rule: Rule) -> bool:
+    name = definitions.macro_of[rule.owner].name
+    return rule.template is not None and any(p.name == name for p in rule.template.introduced)
 
 
 def _selects_a_case(rule: Rule) -> bool:
