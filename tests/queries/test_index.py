@@ -56,6 +56,16 @@ def test_entries_follow_the_disk_unannounced(tmp_path):
     assert project.references() == ["b.scm: (list «f»)", *FOUND[1:]]
 
 
+def test_open_file_follows_its_library_on_disk(tmp_path):
+    library = FILES["lib.scm"].replace("$0", "")
+    project = indexed(
+        Project(tmp_path, {"lib.scm": library, "a.scm": "(use-modules (lib))\n($0f)"})
+    )
+    assert project.references() == FOUND
+    project.write("lib.scm", "; A comment.\n" + library)
+    assert project.references() == FOUND
+
+
 def test_library_that_turns_up_later(tmp_path):
     project = indexed(Project(tmp_path, {"a.scm": FILES["a.scm"]}))
     project.write("lib.scm", FILES["lib.scm"].replace("$0", ""))

@@ -167,6 +167,15 @@ def test_refuses_what_is_not_the_users(at):
     assert project.rename("z") == snapshot("it is defined outside the workspace, in /far/lib.scm")
 
 
+def test_refuses_what_an_excluded_file_defines(at):
+    files = {
+        "macrolens.toml": 'exclude = ["vendor"]',
+        "vendor/lib.scm": "(define-module (vendor lib) #:export (f)) (define f 1)",
+        "a.scm": "(use-modules (vendor lib)) $0f",
+    }
+    assert at(files).rename("z") == "it is defined in vendor/lib.scm, which is excluded"
+
+
 def test_refuses_a_name_that_is_also_data(at):
     assert at("(define-syntax-rule (show e) (list 'e e))\n(let (($0x 1)) (show x))").rename(
         "z"

@@ -68,6 +68,13 @@ def test_unfinished_code_keeps_its_outline(tmp_path):
     )
 
 
+def test_symbols_move_with_an_edit(tmp_path):
+    project = Project(tmp_path, "$0(define a 1)\n(define b 2)")
+    assert [each.selection for each in document_symbols(project.analysis)] == [(8, 9), (21, 22)]
+    project.workspace.set_text(project.path, "(define aa 1)\n(define b 2)")
+    assert [each.selection for each in document_symbols(project.analysis)] == [(8, 10), (22, 23)]
+
+
 def test_included_definitions_belong_to_their_own_file(tmp_path):
     files = {
         "lib.sld": '(define-library (lib) (import (scheme base)) (include "b.scm"))',

@@ -24,7 +24,7 @@ from macrolens.queries.import_names import declared_names, exports_of
 from macrolens.queries.literals import literals_of
 from macrolens.queries.targets import Occurrence, Place, Role, Targets, is_qualified
 from macrolens.queries.trials import quoted_templates, try_template
-from macrolens.queries.written import atoms_in, identifier_at
+from macrolens.queries.written import atoms_in, identifier_at, mentions
 from macrolens.rules.pattern import Capture, ListPattern, Literal
 from macrolens.syntax.objects import Cons, Identifier, Syntax, elements
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from macrolens.expander.expander import Expander
     from macrolens.expander.record import Record
     from macrolens.expander.top_level import Unit
-    from macrolens.rules.rule import RuleSet
+    from macrolens.rules.rule import Rule, RuleSet
     from macrolens.rules.template import Introduced, Template
     from macrolens.syntax.source import Span
 
@@ -66,19 +66,36 @@ def occurrences_at(analysis: Analysis, offset: int) -> tuple[list[Occurrence], l
     identifier = identifier_at(analysis.reading.forms, offset)
     if identifier is None:
         return [], []
-    place, alike = (
-        Targets(analysis).place(identifier.span),
-        occurrences(analysis, [identifier.name]),
-    )
-    return [each for each in alike if each.place == place and each.role != "built"], alike
+    place = Targets(analysis).place(identifier.span)
+    # Most names are local, and then the rest of the file has nothing to add.
+    for units in (analysis.units_between(offset, offset), analysis.top.units):
+        collector = Collector(analysis, (identifier.name,), never, units)
+        alike = with_room(collector.run)
+        here = [each for each in alike if each.place == place and each.role != "built"]
+        if here and not any(each.target.is_shared or each.is_guess for each in here):
+            break
+        has_templates = any(record.templates for unit in units for record in unit.records)
+        if not here and place in collector.settled and not has_templates:
+            break
+    return here, alike
 
 
 class Collector:
+    """With `units`, it looks at those alone, and not for other spellings of what it finds."""
+
     def __init__(
-        self, analysis: Analysis, endings: tuple[str, ...], cancelled: Callable[[], bool]
+        self,
+        analysis: Analysis,
+        endings: tuple[str, ...],
+        cancelled: Callable[[], bool],
+        units: list[Unit] | None = None,
     ) -> None:
+        self._units = analysis.top.units if units is None else units
+        self._wants_aliases = units is None
+        self._has_wanted_literal: dict[Rule, bool] = {}
         self._analysis = analysis
         self._endings = endings
+        self._mentions = mentions(endings)
         self._cancelled = cancelled
         self._found: dict[Place, tuple[_Rank, dict[Occurrence, None]]] = {}
         self._built: dict[Occurrence, None] = {}
@@ -90,11 +107,14 @@ class Collector:
 
     def run(self) -> list[Occurrence]:
         analysis = self._analysis
-        for record in analysis.records():
+        for record in (record for unit in self._units for record in unit.records):
             if self._cancelled():
                 raise Cancelled
             self._add_record(record, None)
-        units = [unit for unit in analysis.top.units if self._may_spell(unit)]
+        # A name that is explained already may still have an alias beside it.
+        places = () if self._wants_aliases else self._found
+        explained = {place.end for place in places if place.path == self.targets.path}
+        units = [unit for unit in self._units if self._may_spell(unit, explained)]
         with borrowed_expander(analysis) as x:
             for unit in units:
                 self._add_contents(x, unit)
@@ -106,12 +126,14 @@ class Collector:
     def _is_wanted(self, form: Syntax) -> bool:
         return type(form) is Identifier and form.name.endswith(self._endings)
 
-    def _may_spell(self, unit: Unit) -> bool:
+    def _may_spell(self, unit: Unit, explained: set[int]) -> bool:
+        """May its text hold a wanted name, besides those that end at the `explained` offsets?"""
         span = unit.form.span
-        if span is None or any(step.included for r in unit.records for step in r.steps):
+        is_elsewhere = span is None or span.file is not self._analysis.file
+        if span is None or is_elsewhere or any(step.included for step in unit.scan.steps):
             return True
-        text = span.text.casefold()
-        return "\\" in text or any(ending.casefold() in text for ending in self._endings)
+        ends = (m.end() for m in self._mentions.finditer(span.file.text, span.start, span.end))
+        return any(end not in explained for end in ends)
 
     def _add(
         self, identifier: Identifier, binding: Binding | None, role: Role, rank: _Rank
@@ -213,13 +235,16 @@ class Collector:
                         self._add(
                             literal.form, resolve(literal.form, literal.scope), "literal", rank
                         )
-        is_relevant: dict[object, bool] = {}
+        is_relevant = self._has_wanted_literal
         for step in record.steps:
             if step.rule is None:
                 continue
             rule = step.rule
             if rule not in is_relevant:
-                is_relevant[rule] = bool(literals_of(rule.pattern, None))
+                names = tuple(literal.form.name for literal, _ in literals_of(rule.pattern, None))
+                is_relevant[rule] = any(name.endswith(self._endings) for name in names) or any(
+                    ending.endswith(names) for ending in self._endings
+                )
             for _, term in literals_of(rule.pattern, step.form) if is_relevant[rule] else ():
                 if self._is_wanted(term):
                     self._add(term, resolve(term, step.scope), "reference", rank)

@@ -14,7 +14,7 @@ from macrolens.queries.index import MOST_FILES, MOST_FOLDERS
 from macrolens.queries.occurrences import occurrences_at
 from macrolens.queries.rename_check import Comparison, Edit, edited
 from macrolens.queries.rename_survey import Survey, survey
-from macrolens.queries.search import Search, mentions
+from macrolens.queries.search import Search, may_refer
 from macrolens.queries.targets import Occurrence, Place, Target
 from macrolens.queries.written import identifier_at
 from macrolens.syntax.lines import LineIndex
@@ -88,6 +88,9 @@ class _Renaming:
         self._gather(here)
         for spelling in self._spellings:
             self._require_own(spelling)
+            binder = spelling.target.place
+            if spelling.alias_in is None and binder and binder not in self._sites:
+                self._refuse(f"it is defined in {self._shown(binder.path)}, which is excluded")
         self._require_safe_sites()
         self._require_no_unexpanded()
         return True
@@ -148,7 +151,7 @@ class _Renaming:
     def _survey_files(self, targets: set[Target]) -> None:
         paths = [self._path]
         if any(target.is_shared for target in targets):
-            is_candidate = mentions(self._endings, targets)
+            is_candidate = may_refer(self._endings, targets)
             paths += [path for path in self._search.paths if is_candidate(self._search.text(path))]
             if self._index.is_cut_short:
                 self._refuse(

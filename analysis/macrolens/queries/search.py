@@ -15,6 +15,7 @@ from macrolens.queries.navigation import Link
 from macrolens.queries.occurrences import occurrences, occurrences_at
 from macrolens.queries.symbols import Symbol, document_symbols, flattened
 from macrolens.queries.targets import Occurrence, Place, Target, Targets
+from macrolens.queries.written import mentions
 from macrolens.syntax.objects import Identifier
 
 if TYPE_CHECKING:
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
 MOST_SYMBOLS: Final = 2_000
 
 _LOAD: Final = re.compile(r'[(\[]load\s+"', re.IGNORECASE)
-_LETTERS: Final = re.compile(r"[^\W_]+")
-_END_OF_NAME: Final = r"(?![\w!$%&*/:<=>?^~+-])"
 
 
 class Found(NamedTuple):
@@ -39,6 +38,7 @@ class Search:
     """One request's view of the workspace."""
 
     def __init__(self, index: Index) -> None:
+        index.workspace.refresh()  # not every client reports changes on disk
         index.catch_up()
         self.index = index
         self.files = index.workspace.files
@@ -94,7 +94,7 @@ class Search:
     def _in_file(self, path: str, targets: list[Target], names: set[str]) -> list[Occurrence]:
         index = self.index
         if path in index.open_paths:
-            if not mentions(names, targets)(self.text(path)):
+            if not may_refer(names, targets)(self.text(path)):
                 return []
             with index.analysis(path) as analysis:
                 found = own_occurrences(analysis, occurrences(analysis, names, index.cancelled))
@@ -103,7 +103,7 @@ class Search:
         if entry is None or entry.is_partial:
             old = index.entries.get(path)
             was_named = old is not None and not names.isdisjoint(old.words)
-            if not was_named and not mentions(names, () if old else targets)(self.text(path)):
+            if not was_named and not may_refer(names, () if old else targets)(self.text(path)):
                 return []
             entry = index.add(path)
         return [each for target in targets for each in entry.occurrences_of(target)]
@@ -161,18 +161,13 @@ class Search:
         return (self.index.add(path) if entry is None or entry.is_partial else entry).symbols
 
 
-def mentions(names: Iterable[str], targets: Iterable[Target] = ()) -> Callable[[str], bool]:
+def may_refer(names: Iterable[str], targets: Iterable[Target]) -> Callable[[str], object]:
     """A test of whether a text may spell one of the names, or import one of the targets' files.
 
     An importer counts because a macro may build a name that the text never spells.
     """
-    words = [re.escape(name) + _END_OF_NAME for name in names]
-    for place in (target.place for target in targets if target.place):
-        stem = os.path.basename(place.path).partition(".")[0]
-        words += [rf"(?<![\w-]){re.escape(stem)}(?![\w-])"] if _LETTERS.search(stem) else []
-    pattern = re.compile("|".join(words), re.IGNORECASE)
-    # A name may also be written with escapes.
-    return lambda text: pattern.search(text) is not None or "\\x" in text
+    stems = {os.path.basename(t.place.path).partition(".")[0] for t in targets if t.place}
+    return mentions([*names, *filter(None, stems)]).search
 
 
 def _closeness(query: str, name: str) -> int | None:

@@ -14,6 +14,7 @@ from macrolens.hygiene.resolve import resolve
 from macrolens.program.nodes import SPLICE, Binder, Form, Node
 from macrolens.program.records import RecordType
 from macrolens.queries.contents import Contents
+from macrolens.queries.memo import remembered
 from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name
 from macrolens.syntax.places import written
 from macrolens.syntax.spelling import spell_symbol
@@ -44,9 +45,9 @@ class Symbol:
 
 def document_symbols(analysis: Analysis) -> list[Symbol]:
     found = {
-        (symbol.selection, symbol.name): symbol
+        (selection.start, name): Symbol(name, kind, _offsets(extent), _offsets(selection), maker)
         for unit in analysis.top.units
-        for symbol in _definitions(analysis, unit)
+        for name, kind, extent, selection, maker in remembered(analysis, unit, _definitions)
     }
     return _nested([*_libraries(analysis), *found.values()])
 
@@ -75,7 +76,7 @@ def _libraries(analysis: Analysis) -> list[Symbol]:
     return symbols
 
 
-def _definitions(analysis: Analysis, unit: Unit) -> list[Symbol]:
+def _definitions(analysis: Analysis, unit: Unit) -> list[tuple[str, Kind, Span, Span, str]]:
     def here(form: Syntax | None) -> Span | None:
         span = written(form) if form is not None else None
         return span if span and span.file is analysis.file else None
@@ -106,15 +107,9 @@ def _definitions(analysis: Analysis, unit: Unit) -> list[Symbol]:
         if extent is None or selection is None:
             continue
         is_made = use is not None and not here(source) and not use.macro.is_builtin
-        symbols.append(
-            Symbol(
-                identifier.name,
-                kind,
-                _offsets(extent if extent.contains(selection) else selection),
-                _offsets(selection),
-                use.macro.name if use and is_made else "",
-            )
-        )
+        extent = extent if extent.contains(selection) else selection
+        maker = use.macro.name if use and is_made else ""
+        symbols.append((identifier.name, kind, extent, selection, maker))
     return symbols
 
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import re
+from typing import TYPE_CHECKING, Final
 
 from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
+
+_END_OF_NAME: Final = r"(?![\w!$%&*/:<=>?^~+-])"
 
 
 def parts_of(form: Syntax) -> list[Syntax]:
@@ -54,3 +57,9 @@ def identifier_at(forms: Sequence[Syntax], offset: int) -> Identifier | None:
     chain = forms_around(forms, offset)
     innermost = chain[-1] if chain else None
     return innermost if type(innermost) is Identifier else None
+
+
+def mentions(endings: Iterable[str]) -> re.Pattern[str]:
+    """Finds where a text may spell a name with one of these endings, or write it with escapes."""
+    words = [re.escape(each) + _END_OF_NAME for each in endings]
+    return re.compile("|".join([*words, r"\\x"]), re.IGNORECASE)
