@@ -25,6 +25,8 @@ _SEVERITIES: Final = {
     "information": lsp.DiagnosticSeverity.Information,
     "hint": lsp.DiagnosticSeverity.Hint,
 }
+# Whoever interrupts a full analysis pays to redo the use that it was on, so it waits for a lull.
+_LULL_SECONDS: Final = 0.2
 _UNNECESSARY: Final = ("unused-pattern-variable", "unreachable-rule")
 
 
@@ -79,6 +81,8 @@ class Publisher:
 
     def _diagnose(self, document: Document, quick: bool) -> None:
         server, path = self._server, document.path
+        if not quick:
+            server.worker.linger(_LULL_SECONDS)
         try:
             analysis = server.analyse(path, quick=quick)
         except Exception as error:

@@ -67,6 +67,11 @@ class Worker:
         with self._changed:
             return self._most_urgent is Priority.IDLE and not self._changed.wait(seconds)
 
+    def linger(self, seconds: float) -> None:
+        """Hold the running job back for a while, or until it should stop."""
+        with self._changed:
+            self._changed.wait_for(self.cancelled, seconds)
+
     def run(self, between_jobs: Callable[[], None]) -> None:
         """`between_jobs` is called whenever the client is not waiting for anything."""
         with_room(lambda: self._run_forever(between_jobs))
