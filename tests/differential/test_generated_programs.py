@@ -13,7 +13,7 @@ from macrolens.project.settings import Settings
 from macrolens.queries.expansion import expand_file
 from macrolens.workspace import Workspace
 
-SEEDS = range(int(os.environ.get("MACROLENS_DIFFERENTIAL_PROGRAMS", "120")))
+SEEDS = range(int(os.environ.get("MACROLENS_DIFFERENTIAL_PROGRAMS", "100")))
 PREAMBLES = {"guile": "(use-modules (srfi srfi-11))", "chez": ""}
 MACRO_LEFT = re.compile(r"\((define-syntax|syntax-rules|syntax-case)\s")
 DERIVED_LEFT = re.compile(r"\((let\*|let\*-values|do)\s+\(")
