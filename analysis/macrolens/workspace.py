@@ -213,10 +213,10 @@ class Workspace:
             try:
                 self._run(document, session, top, outer, quick)
             finally:
-                session.sources.focus = None
+                included, session.sources.focus = session.sources.focus, None
             if session.sources.focus_was_read:
                 document.top, document.reader = None, (session, setup)
-                return Analysis(reading, setup, session, top)
+                return Analysis(included, setup, session, top)
             document.dependencies = previous
             document.includers.remove(path)
         return None

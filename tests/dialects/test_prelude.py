@@ -35,7 +35,7 @@ def test_a_prelude_macro_reads_as_one_expression(id):
 def test_a_shape_reads_and_uses_only_the_words_of_shapes(shape):
     # A shape may be all tail, which no list can be.
     assert not read(SourceFile("shape", shape.replace("(. ", "(_ . ")), ReaderOptions()).faults
-    words = set(shape.replace("(", " ").replace(")", " ").split())
+    words = set(shape.rpartition(")")[0].replace("(", " ").replace(")", " ").split())
     assert words <= {"expr", "datum", "name", "formals", "defined", "body", "...", "."}
 
 

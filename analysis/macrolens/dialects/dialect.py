@@ -65,7 +65,8 @@ class Builtin:
     A macro or opaque form with a `shape` is kept as written, and the shape tells where its code is:
     a list that follows the keyword, made of `expr`, `datum`, `name` and `formals` (bound in the
     body), `defined` (defined by the form), sublists, `...`, and a final `. body` or `. datum`.
-    Alternatives follow one another. Inside a transformer the macro is used, if there is one.
+    Alternatives follow one another, and then any names that the form binds without being told.
+    Inside a transformer the macro is used, if there is one.
     """
 
     kind: Literal["form", "auxiliary", "variable", "macro", "opaque"]
@@ -96,3 +97,5 @@ class Dialect:
     cyclic_imports: bool = False
     # Whether the head of a form may be a macro use that gives a keyword.
     computed_keywords: bool = False
+    # Whether a top-level definition of a name that a macro introduces defines the plain name.
+    plain_top_level_names: bool = False

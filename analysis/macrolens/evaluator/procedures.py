@@ -42,6 +42,9 @@ class Closure(Procedure):
         self.body = body
         self.frame = frame
 
+    def accepts(self, count: int) -> bool:
+        return count >= self.required if self.has_rest else count == self.required
+
 
 class Primitive(Procedure):
     """A Python function of Scheme values. If `wants_machine`, the machine comes first."""

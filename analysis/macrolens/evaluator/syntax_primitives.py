@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
-from macrolens.evaluator.errors import SchemeError, Violation
-from macrolens.evaluator.procedures import PRIMITIVES, primitive
+from macrolens.evaluator.errors import SchemeError, Unsupported, Violation
+from macrolens.evaluator.procedures import PRIMITIVES, Procedure, primitive
 from macrolens.evaluator.syntax_forms import open_mark
 from macrolens.evaluator.syntax_values import unwrap_list
 from macrolens.evaluator.transformers import span_of_symbol
 from macrolens.hygiene.resolve import bound_equal, free_equal, home_module, resolve
 from macrolens.syntax.convert import to_datum
 from macrolens.syntax.objects import Identifier, Mark, Syntax, identifiers_in
-from macrolens.syntax.values import NIL, Keyword, Pair, String, Value, make_list
+from macrolens.syntax.values import NIL, Keyword, Pair, String, Unique, Value, make_list, same_atom
 from macrolens.syntax.writer import display
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
+
+_OUTLINE_WORDS: Final[dict[str, type | tuple[type, ...]]] = {
+    **dict.fromkeys(("datum", "form", "expression", "keyword"), object),
+    **dict.fromkeys(("r4rs-bvl", "mit-bvl"), (Pair, Unique, str)),
+    "identifier": (str, Identifier),
+    "symbol": str,
+    "string": String,
+}
 
 
 def _identifier(who: str, value: Value) -> Identifier:
@@ -135,12 +143,39 @@ def chez_syntax_error(form: Value, *words: String) -> Value:
 
 @primitive("syntax-error")
 def syntax_error(*parts: Value) -> Value:
-    raise Violation(None, " ".join(display(part, limit=200) for part in parts), False, False)
+    who, parts = (parts[0], parts[1:]) if parts and isinstance(parts[0], str) else (None, parts)
+    raise Violation(who, " ".join(display(part, limit=200) for part in parts), False, False)
 
 
 @primitive("ill-formed-syntax", "ill-formed-special-form")
 def ill_formed_syntax(form: Value) -> Value:
     raise Violation(None, "ill-formed special form", form, False)
+
+
+@primitive("syntax-match?")
+def matches_outline(machine: Machine, outline: Value, form: Value) -> bool:
+    """MIT's test of a form's outline, in which `*`, `+` and `?` go before what they repeat."""
+    machine.spend(1)
+    if isinstance(outline, Procedure):
+        return machine.apply(outline, [form]) is not False
+    if isinstance(outline, str):
+        if outline not in _OUTLINE_WORDS:
+            raise Unsupported(f"uses `{outline}` in `syntax-match?`")
+        return isinstance(form, _OUTLINE_WORDS[outline])
+    if type(outline) is not Pair:
+        return form is outline
+    if outline.car == "quote":
+        return same_atom(outline.cdr.car, form)
+    if outline.car not in ("*", "+", "?"):
+        is_head = type(form) is Pair and matches_outline(machine, outline.car, form.car)
+        return is_head and matches_outline(machine, outline.cdr, form.cdr)
+    item, rest, taken = outline.cdr.car, outline.cdr.cdr, 0
+    while not ((taken or outline.car != "+") and matches_outline(machine, rest, form)):
+        is_full = taken and outline.car == "?"
+        if is_full or type(form) is not Pair or not matches_outline(machine, item, form.car):
+            return False
+        form, taken = form.cdr, taken + 1
+    return True
 
 
 @primitive("syntax-source", "syntax-sourcev", "syntax->annotation")

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from macrolens.evaluator.errors import SchemeError
-from macrolens.evaluator.procedures import PRIMITIVES, Primitive, Procedure, primitive
+from macrolens.evaluator.procedures import (
+    PRIMITIVES,
+    Closure,
+    MultipleValues,
+    Primitive,
+    Procedure,
+    primitive,
+)
 from macrolens.evaluator.syntax_values import to_syntax
 from macrolens.hygiene.resolve import bound_equal, free_equal
 from macrolens.syntax.convert import LocatedSymbol, located, to_datum
@@ -13,7 +20,7 @@ from macrolens.syntax.objects import Identifier, Syntax
 from macrolens.syntax.values import Pair, Value
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from macrolens.evaluator.machine import Machine
     from macrolens.hygiene.scopes import Scope
@@ -73,6 +80,7 @@ class Adapter(Procedure):
     """A procedure, with the way in which its input and output cross over to syntax."""
 
     __slots__ = ("procedure",)
+    takes: ClassVar[Sequence[str]] = ()  # its parameters, if they are always the same
     is_hygienic = True
     accepts_assignment = False
     accepts_reference = False
@@ -82,6 +90,11 @@ class Adapter(Procedure):
             raise SchemeError("a transformer must be a procedure, and this is", procedure)
         self.name = "transformer"
         self.procedure = procedure
+
+    def check_parameters(self) -> None:
+        procedure = self.procedure
+        if type(procedure) is Closure and self.takes and not procedure.accepts(len(self.takes)):
+            raise SchemeError(f"it must be a procedure of `({' '.join(self.takes)})`")
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
         """`home` is the scope of the macro's definition."""
@@ -95,12 +108,15 @@ class OnSyntax(Adapter):
     """R6RS: a procedure from syntax to syntax."""
 
     __slots__ = ()
+    takes: ClassVar[Sequence[str]] = ("form",)
     accepts_reference = True
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
         result = machine.apply(self.procedure, [form])
         if isinstance(result, Procedure):  # Chez gives such a result the compile-time environment
             result = machine.apply(result, [PRIMITIVES["%lookup"]])
+        if type(result) is MultipleValues:
+            raise SchemeError(f"it returns {len(result.values)} values, and must return one form")
         return to_syntax(result, lambda leaf: close_open(machine, leaf), machine.budget)
 
 
@@ -160,6 +176,7 @@ def _comparison(machine: Machine, close: Close) -> Primitive:
 
 class ExplicitRenaming(Adapter):
     __slots__ = ()
+    takes: ClassVar[Sequence[str]] = ("form", "rename", "compare")
     is_hygienic = False
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
@@ -171,6 +188,7 @@ class ExplicitRenaming(Adapter):
 
 class ImplicitRenaming(Adapter):
     __slots__ = ()
+    takes: ClassVar[Sequence[str]] = ("form", "inject", "compare")
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
         rename = _renamer(machine, home)
@@ -217,22 +235,42 @@ class SyntacticClosures(Adapter):
     """`sc-macro-transformer`: the output is in the macro's environment, and gets the use's."""
 
     __slots__ = ()
+    takes: ClassVar[Sequence[str]] = ("form", "environment")
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
         given, outside = self._sides(_renamer(machine, home))
-        arguments = [to_datum(form, machine.budget, as_symbol), Environment(given, outside)]
+        machine.step.environment = Environment(outside, outside)
+        arguments = [to_datum(form, machine.budget, as_symbol)]
+        arguments += [Environment(close, outside) for close in given]
         return _finish(machine, machine.apply(self.procedure, arguments), outside)
 
-    def _sides(self, rename: Close) -> tuple[Close, Close]:
-        return as_identifier, rename
+    def _sides(self, rename: Close) -> tuple[list[Close], Close]:
+        """How the environments that the procedure gets close names, and how its output does."""
+        return [as_identifier], rename
 
 
 class ReverseSyntacticClosures(SyntacticClosures):
     __slots__ = ()
     is_hygienic = False
 
-    def _sides(self, rename: Close) -> tuple[Close, Close]:
-        return rename, as_identifier
+    def _sides(self, rename: Close) -> tuple[list[Close], Close]:
+        return [rename], as_identifier
+
+
+class BothEnvironments(ReverseSyntacticClosures):
+    """Chibi's bare procedure, of the form and the environments of the use and of the macro."""
+
+    __slots__ = ()
+    takes: ClassVar[Sequence[str]] = ("form", "use-environment", "macro-environment")
+
+    def _sides(self, rename: Close) -> tuple[list[Close], Close]:
+        return [as_identifier, rename], as_identifier
+
+
+@primitive("capture-syntactic-environment")
+def capture_environment(machine: Machine, procedure: Value) -> Value:
+    # A name closed anywhere in one output means the same, so this need not wait to be expanded.
+    return procedure, [machine.step.environment]
 
 
 @primitive("make-syntactic-closure")

@@ -45,7 +45,7 @@ def notes_for(primary: Span, culprit: Place, step: Step | None, notes: Notes) ->
         if step is None or (
             step.use is step and step.form.span and step.form.span.file is primary.file
         ):
-            if step is not None and step.form.span is not primary:
+            if step is not None and step.form.span is not primary and (way or step.output):
                 way.append((step.form, f"in this use of `{step.macro.name}`"))
             break
         maker = f"`{step.parent.macro.name}` uses" if step.parent else "this uses"

@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from macrolens.hygiene.bindings import Binding, Variable
-from macrolens.hygiene.resolve import key_of
+from macrolens.hygiene.resolve import home_module, key_of
 from macrolens.program.nodes import SPLICE, Binder, Form, Node
+from macrolens.syntax.objects import Identifier, Syntax
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from macrolens.expander.expander import Expander
     from macrolens.hygiene.scopes import Scope
-    from macrolens.syntax.objects import Identifier, Syntax
 
 
 class Deferred:
@@ -85,6 +85,7 @@ class Body:
         return deferred.node
 
     def define_variable(self, x: Expander, identifier: Identifier) -> Binder:
+        identifier = self._as_defined(x, identifier)
         variable = self._earlier(x, identifier)
         if type(variable) is not Variable:
             variable = self.spare.pop(key_of(identifier), None) if self.spare else None
@@ -96,9 +97,18 @@ class Body:
         return x.binder(identifier, variable, self.scope)
 
     def define_keyword(self, x: Expander, identifier: Identifier, binding: Binding) -> None:
+        identifier = self._as_defined(x, identifier)
         self._earlier(x, identifier)
         self.scope.bind(key_of(identifier), binding)
         x.binder(identifier, binding, self.scope)
+
+    def _as_defined(self, x: Expander, identifier: Identifier) -> Identifier:
+        if self.scope.depth or not x.dialect.plain_top_level_names or identifier.mark is None:
+            return identifier
+        # An imported macro's other uses of the name would not find the plain one.
+        if home_module(identifier, self.scope) is not self.scope:
+            return identifier
+        return Identifier(identifier.name, None, identifier.span)
 
     def _earlier(self, x: Expander, identifier: Identifier) -> Binding | None:
         earlier = self.scope.own(key_of(identifier))

@@ -175,6 +175,8 @@ class Expander(Reporting):
             )
         if type(binding) is Special and binding.is_procedure:
             return
+        if binding is SPECIALS["syntax-error"] and self.dialect.lenient:
+            return
         # An implementation's keyword may be no keyword where this file is meant to run.
         if binding.scope is None and unknown.is_declared(identifier, scope):
             return
@@ -207,24 +209,23 @@ class Expander(Reporting):
 
     def _call_of_form(self, form: Cons, scope: Scope) -> Node:
         outer, head = self.step, form.car
-        while (
-            self.dialect.computed_keywords and type(head) is Cons and type(head.car) is Identifier
-        ):
-            macro = resolve(head.car, scope)
+        while self.dialect.computed_keywords and type(head) is Cons:
+            keyword, macro = self._head_of(head, scope)
             if type(macro) is not Macro or macro in self.fluids:
                 break
-            head = self.take_step(macro, head.car, head, scope)
+            head = self.take_step(macro, keyword, head, scope)
         if head is not form.car:
             whole = Cons(head, form.cdr, form.span and form.span.as_template())
-            is_name = type(head) is Identifier
-            meaning = (
-                resolve(head, scope) if is_name else self.session.compound_head(whole, scope)[1]
-            )
-            if type(meaning) in (Macro, Special):
+            if type(self._head_of(whole, scope)[1]) in (Macro, Special):
                 return self.expression(whole, scope)
         operator = self.expression(head, scope)
         self._conclude(outer, operator)
         return self._operands(form, operator, scope)
+
+    def _head_of(self, form: Cons, scope: Scope) -> tuple[Any, Binding | None]:
+        if type(form.car) is Identifier:
+            return form.car, resolve(form.car, scope)
+        return self.session.compound_head(form, scope)
 
     def _operands(self, form: Cons, operator: Node, scope: Scope) -> Node:
         if form.length < 0:

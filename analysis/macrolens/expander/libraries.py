@@ -118,6 +118,9 @@ class Libraries:
         if key in self._current:
             return self._current[key]
         path = None if is_standard(setup.dialect, name) else self._path(name, setup.search_path)
+        if path is None and not setup.dialect.portable and not is_standard(setup.dialect, name):
+            # Its other libraries may reach into this one's private bindings.
+            path = self._path(name, setup.installed_path)
         library = self._from_builtins(name) if path is None else None
         if library is None and (path := path or self._path(name, setup.installed_path)):
             try:

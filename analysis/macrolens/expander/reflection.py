@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.errors import SchemeError, Unsupported
 from macrolens.evaluator.procedures import MultipleValues, primitive
@@ -13,11 +13,13 @@ from macrolens.expander.transformers import BoundValue, Procedural, Unusable
 from macrolens.hygiene.bindings import Binding, Entry, PatternVariable, Predefined, Variable
 from macrolens.hygiene.resolve import home_scope, resolve
 from macrolens.syntax.objects import Identifier
-from macrolens.syntax.values import Pair, Value, make_list
+from macrolens.syntax.values import Pair, Unique, Value, make_list
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
     from macrolens.expander.steps import Transformer
+
+_TOP_LEVEL: Final = Unique("#<environment>")
 
 
 def _binding(machine: Machine, name: Value) -> Binding | None:
@@ -71,6 +73,18 @@ def local_binding(machine: Machine, name: Value, *options: Value) -> Value:
 @primitive("defined?", "top-level-bound?")
 def is_defined(machine: Machine, name: str) -> bool:
     return machine.scope.module.find(str.__str__(name)) is not None
+
+
+@primitive("interaction-environment", "scheme-environment", "scheme-report-environment")
+def top_level_environment(*version: Value) -> Value:
+    return _TOP_LEVEL
+
+
+@primitive("eval")
+def evaluate_in(machine: Machine, datum: Value, environment: Value = _TOP_LEVEL) -> Value:
+    if environment is not _TOP_LEVEL:
+        raise SchemeError("`eval` needs an environment, and got", environment)
+    return evaluate_here(machine, datum)
 
 
 @primitive("primitive-eval")

@@ -70,6 +70,9 @@ class Sources:
         path = self.depend_on(path)
         if self.focus and self.files.canonical(self.focus.file.path) == path:
             self.focus_was_read = True
+            if fold_case:
+                options = replace(self.setup.dialect.reader, fold_case=True)
+                self.focus = read(self.focus.file, options, self.setup.limits.nesting)
             return self.focus
         text, limits = self.files.read(path), self.setup.limits
         if len(text) > limits.file_size:

@@ -69,6 +69,7 @@ class Step:
     printed = ""
     is_stopped = False  # a limit ended this use
     included: str | None = None  # the file that this step includes
+    environment: Any = None  # that of the output, for syntactic closures
     _marks: dict[object, Any] | None = None
 
     def __init__(self, macro: Macro, form: Syntax, scope: Scope, parent: Step | None) -> None:

@@ -200,6 +200,7 @@ class Procedural(Transformer):
         if step.macro in x.runaways:
             x.budget.fuel = min(x.budget.fuel, x.budget.limits.fuel // 200)
         try:
+            self.adapter.check_parameters()
             with x.session.evaluation.running(step) as machine:
                 return self.adapter.transform(machine, step.form, step.macro.home)
         except Unsupported as lack:

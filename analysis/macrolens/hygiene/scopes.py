@@ -17,6 +17,7 @@ Table: TypeAlias = "dict[object, Binding]"
 Reads: TypeAlias = "dict[object, Binding | None]"
 
 LIBRARY_NAME: Final = ("library name",)
+ALIAS: Final = "alias"  # with a name, the key that says that the name is gone after expansion
 
 # Every sixteenth scope has a summary of those above it, sized as in a Fenwick tree, so that a
 # lookup under n binders takes O(log n).

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from macrolens.hygiene.bindings import Auxiliary, Binding, Variable
-from macrolens.program.nodes import CALL, DOT, VECTOR, Binder, Form, Node, Reference
+from macrolens.program.nodes import BOX, CALL, DOT, VECTOR, Binder, Form, Node, Reference
 from macrolens.syntax.objects import EMPTY, Constant, Identifier, Syntax, syntax_list
 from macrolens.syntax.values import String
 
@@ -255,13 +255,15 @@ class Lowering:
             return self.form("quote", node)
         if type(node) is Form and node.kind == VECTOR:
             return self.call("list->vector", self._quasi(node.parts))
+        if type(node) is Form and node.kind == BOX:
+            return self.call("box", self._quasi(node.parts[0]))
         if type(node) is Form:
             return node.parts[1]
         dotted = len(node) > 1 and node[-2] is DOT
         result = self._quasi(node[-1] if dotted else EMPTY)
         is_last = not dotted
         for item in reversed(node[:-2] if dotted else node):
-            if type(item) is not Form or item.kind == VECTOR:
+            if type(item) is not Form or item.kind in (VECTOR, BOX):
                 result, is_last = self.call("cons", self._quasi(item), result), False
                 continue
             for operand in item.parts[:0:-1]:

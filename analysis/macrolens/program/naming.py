@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
 from macrolens.hygiene.resolve import home_module
+from macrolens.hygiene.scopes import ALIAS
 from macrolens.program.nodes import Binder, Reference
 
 if TYPE_CHECKING:
@@ -67,13 +68,20 @@ class Names:
             return None
         if binding.scope is not None and binding.scope.module is module:
             return binding.name
-        seen = module.find(name)
-        if seen is binding or (type(seen) is type(binding) is Predefined and _same(seen, binding)):
-            return name
+        for spelling in (name, binding.name):
+            seen = module.find(spelling)
+            is_same = seen is binding or (
+                type(seen) is type(binding) is Predefined and _same(seen, binding)
+            )
+            if is_same and (ALIAS, spelling) not in module.names:
+                return spelling
         if module not in self._imported:
-            items = reversed(module.names.items())
-            self._imported[module] = {b: key for key, b in items if type(key) is str}
-        return self._imported[module].get(binding)
+            keys = [
+                key for key in module.names if type(key) is str and (ALIAS, key) not in module.names
+            ]
+            self._imported[module] = {module.names[key]: key for key in reversed(keys)}
+        is_alias = reference.scope.find((ALIAS, name)) is not None
+        return self._imported[module].get(binding) or (binding.name if is_alias else None)
 
     def _enter(self, variable: Variable) -> None:
         if variable.scope is None:

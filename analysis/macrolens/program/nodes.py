@@ -27,6 +27,8 @@ SPLICE: Final = "splice"  # its parts stand in its place; a macro definition has
 GROUP: Final = "group"  # a `begin` or the like among definitions; `detail` parts lead its forms
 FAILED: Final = "failed"  # not expanded; its one part is the syntax
 VECTOR: Final = "vector"  # a vector in a quasiquotation
+BOX: Final = "box"  # likewise a box
+UNSPOKEN: Final = "unspoken"  # the binders of names that a form binds without naming them
 KEPT: Final = "kept"  # a form of the implementation that is only printed
 
 
@@ -68,7 +70,7 @@ def spliced(nodes: list[Node]) -> list[Node]:
         node = stack.pop()
         if type(node) is Form and node.kind == SPLICE:
             stack += node.parts[::-1]
-        elif not _is_hollow(node):
+        elif not _is_hollow(node) and (type(node) is not Form or node.kind != UNSPOKEN):
             result.append(node)
     return result
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from macrolens.program.nodes import DOT, FAILED, SPLICE, VECTOR, Form, Node, Reference, spliced
-from macrolens.syntax.objects import EMPTY, Identifier, Syntax, Vector, syntax_list
+from macrolens.program.nodes import BOX, DOT, FAILED, SPLICE, VECTOR, Form, Node, Reference, spliced
+from macrolens.syntax.objects import EMPTY, Boxed, Identifier, Syntax, Vector, syntax_list
 
 if TYPE_CHECKING:
     from macrolens.program.naming import Names
@@ -49,6 +49,8 @@ class Printer:
             return self.syntax(node.parts[0])
         if node.kind == VECTOR:
             return Vector(self._list(node.parts), None)
+        if node.kind == BOX:
+            return Boxed(self.syntax(node.parts[0]), None)
         if node.kind == SPLICE:
             return self._list([Identifier("begin", None, None), *node.parts])
         return self._list(node.parts)

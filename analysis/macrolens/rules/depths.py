@@ -117,6 +117,11 @@ def _report_extra(
     start = f"`{dots}` has nothing to repeat"
     repeating = {v.name: v for v in nearby if v.depth and (v not in used or len(v.name) > 2)}
     for name in names if not is_inner and not any(v.depth for v in inside) else ():
+        if glued := next((v for v in nearby if v.name == name.name + dots), None):
+            message = f"{start}: the pattern has `{glued.name}`, which is one name; add a space"
+            fixes = replacement("Add the space", glued.identifier, f"{name.name} {dots}")
+            report("extra-ellipsis", message, glued.identifier, [(name, "repeated here")], fixes)
+            return
         near = nearest(name.name, repeating)
         if near and all(name.name != variable.name for variable in nearby):
             message = f"{start}: `{name.name}` is not a pattern variable; did you mean `{near}`?"

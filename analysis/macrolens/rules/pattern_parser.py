@@ -159,7 +159,8 @@ class PatternParser:
             known = ", ".join(f"`{predicate}`" for predicate in PREDICATES)
             self._misplaced(
                 form.cdr.car if form.length == 3 else form.car,
-                "a pattern escape is `(... pattern)` or `(... predicate pattern)`, where the "
+                (f"`{name}` is not a predicate: " if name else "")
+                + "a pattern escape is `(... pattern)` or `(... predicate pattern)`, where the "
                 f"predicate is one of {known}",
             )
             return Wildcard(form)

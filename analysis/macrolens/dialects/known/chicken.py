@@ -31,4 +31,5 @@ CHICKEN: Final = Dialect(
     truncates_sequences=True,
     top_level_helpers="warning",
     literals_by_spelling=True,
+    plain_top_level_names=True,
 )

@@ -32,4 +32,5 @@ MIT: Final = Dialect(
     excess_ellipses="inner",
     splicing_let_syntax=True,
     top_level_helpers="warning",
+    plain_top_level_names=True,
 )

@@ -125,8 +125,8 @@ def parameterize(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> N
 
 @expression_form("syntax-error")
 def syntax_error(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
-    if x.stage and x.dialect.lenient and written(form):
-        # Several implementations have a procedure of this name for transformers to call.
+    if x.dialect.lenient and written(form):
+        # Outside a template it may be the procedure that several implementations have.
         procedure = Reference(keyword.identifier, Predefined(*["syntax-error"] * 2), scope, x.step)
         return Form(CALL, x.expressions(form.cdr, scope, [procedure]), form)
     message, *irritants = operands(x, form, 1, MANY, '"message" form ...')
@@ -142,4 +142,6 @@ def syntax_error(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> N
 def syntax_error_in_body(
     x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body
 ) -> Node:
+    if x.dialect.lenient and written(form):
+        return x.defer_expression(form, scope, body)
     return syntax_error(x, form, scope, keyword)

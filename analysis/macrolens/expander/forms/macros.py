@@ -7,8 +7,14 @@ from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.dialects.dialect import Feature
 from macrolens.evaluator.errors import SchemeError, Unsupported
-from macrolens.evaluator.procedures import Procedure
-from macrolens.evaluator.transformers import Adapter, CompileTimeValue, OnSyntax, Unhygienic
+from macrolens.evaluator.procedures import Closure, Procedure
+from macrolens.evaluator.transformers import (
+    Adapter,
+    BothEnvironments,
+    CompileTimeValue,
+    OnSyntax,
+    Unhygienic,
+)
 from macrolens.expander.forms.rules import add_rule, expression_keyword, rule_context
 from macrolens.expander.forms.shape_checks import MANY, name, operands, pairs
 from macrolens.expander.specials import Special, definition_form, expression_form, form_name
@@ -23,7 +29,7 @@ from macrolens.expander.transformers import (
 )
 from macrolens.hygiene.bindings import Auxiliary, Binding, Entry
 from macrolens.hygiene.resolve import key_of, resolve
-from macrolens.hygiene.scopes import Scope
+from macrolens.hygiene.scopes import ALIAS, Scope
 from macrolens.limits import LimitExceeded
 from macrolens.program.nodes import GROUP, SPLICE, Form, Node, Reference, spliced
 from macrolens.rules.rule import RuleSet
@@ -133,8 +139,17 @@ def _evaluated(
     if not isinstance(value, Adapter):
         if not may_be_procedure:
             x.require(Feature.PROCEDURE_TRANSFORMERS, spec)
-        value = Unhygienic(value) if unhygienic else OnSyntax(value)
+        value = _adapted(value, scope, unhygienic)
     return Procedural(value, x.record.rule_sets[first_rules:])
+
+
+def _adapted(procedure: Procedure, scope: Scope, unhygienic: bool) -> Adapter:
+    if unhygienic:
+        return Unhygienic(procedure)
+    takes_three = type(procedure) is Closure and procedure.required == 3
+    if takes_three and scope.find("make-syntactic-closure") is not None:
+        return BothEnvironments(procedure)
+    return OnSyntax(procedure)
 
 
 def _new_macro(x: Expander, keyword: Identifier, holder: Scope, home: Scope, form: Syntax) -> Macro:
@@ -197,12 +212,15 @@ def define_syntax(x: Expander, form: Cons, scope: Scope, keyword: Reference, bod
         spec = _procedure(x, form, heading.cdr, form.cdr.cdr)
         return _define_macro(x, form, name(x, form, heading.car), spec, scope, body)
     has_rule = form.length == 4 and getattr(form.cdr.cdr.car, "name", None) in _SCOPE_RULES
+    if form.length == 4 and not has_rule and Feature.SCOPE_RULES in x.features:
+        x.malformed(form, "the scope rule is `letrec`, `letrec*` or `let*`", form.cdr.cdr.car)
     if has_rule and not x.require(Feature.SCOPE_RULES, form.cdr.cdr.car):
         raise Abandon
     target, *_, spec = operands(x, form, 2, 2 + has_rule, "name transformer")
     target = name(x, form, target)
     if (alias := _alias(x, spec, scope)) is not None:
         body.define_keyword(x, target, alias)
+        body.scope.bind((ALIAS, target.name), Entry(True))
         return _nothing(form)
     if Feature.SCOPE_RULES in x.features:
         rule = form.cdr.cdr.car.name if has_rule else _scope_rule(scope)

@@ -10,6 +10,7 @@ from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_l
 from macrolens.expander.specials import definition_form, expression_form, form_name
 from macrolens.hygiene.bindings import Entry, Predefined, Unknown
 from macrolens.hygiene.resolve import key_of, resolve
+from macrolens.hygiene.scopes import ALIAS
 from macrolens.program.nodes import GROUP, SPLICE, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Identifier
 
@@ -69,6 +70,7 @@ def alias(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body)
             else Predefined(old.name, old.name)
         )
     body.scope.bind(key_of(new), binding)
+    body.scope.bind((ALIAS, new.name), unknown.YES)
     return Form(SPLICE, [], form)
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Final
 from macrolens.expander.forms.shape_checks import operands
 from macrolens.expander.specials import SPECIALS, expression_form
 from macrolens.hygiene.resolve import resolve
-from macrolens.program.nodes import DOT, VECTOR, Form, Node, Reference
-from macrolens.syntax.objects import Cons, Identifier, Syntax, Vector
+from macrolens.program.nodes import BOX, DOT, VECTOR, Form, Node, Reference
+from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector
 
 if TYPE_CHECKING:
     from macrolens.expander.expander import Expander
@@ -43,6 +43,9 @@ class _Quasi:
         if type(form) is Vector:
             items = self._list(form.elements, level, is_vector=True)
             return form if isinstance(items, Syntax) else Form(VECTOR, items, form)
+        if type(form) is Boxed:
+            content = self.part(form.content, level)
+            return form if content is form.content else Form(BOX, [content], form)
         if type(form) is not Cons:
             return form
         keyword = self._keyword(form)

@@ -10,7 +10,7 @@ from macrolens.expander.specials import definition_form, expression_form, form_n
 from macrolens.hygiene.bindings import Variable
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.hygiene.scopes import Scope
-from macrolens.program.nodes import Binder, Form, Node, Reference
+from macrolens.program.nodes import UNSPOKEN, Binder, Form, Node, Reference
 from macrolens.program.records import Field, RecordType
 from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, elements, head_name
 from macrolens.syntax.writer import show
@@ -150,6 +150,8 @@ class _Definition:
             x.malformed(form, "a record's name is `name` or `(name constructor predicate)`", title)
         base = name(x, form, title.car if type(title) is Cons else title)
         record = RecordType(self.define(base))
+        if type(record.name.binding) is Variable:
+            record.name.binding.implicit = base.mark is None  # other names are made from it
         if type(title) is Cons:
             record.constructor, record.predicate = map(self.define, elements(title.cdr))
         else:
@@ -166,9 +168,9 @@ class _Definition:
                 fields += [self._field(record, base, spec) for spec in elements(clause.cdr)]
 
         def work() -> Node:
-            filled = replace(record)
+            filled, implied = replace(record), Form(UNSPOKEN, [*self.binders], form)
             rest = [self._clause(filled, clause, fields) for clause in clauses]
-            return Form("define-record-type", [keyword, heading, *rest], form, filled)
+            return Form("define-record-type", [keyword, heading, *rest, implied], form, filled)
 
         return self.body.defer(x, form, self.scope, work, *self.binders)
 

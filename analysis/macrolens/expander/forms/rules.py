@@ -42,6 +42,8 @@ def rule_context(
     if custom is None and type(entry := scope.find(_ELLIPSIS)) is Entry:
         # A template from outside `with-ellipsis` keeps the usual one.
         custom = entry.content if entry.content.mark is getattr(form.car, "mark", None) else None
+    if type(listed) is Cons and type(listed.car) is Cons:
+        x.malformed(form, "the list of literals is missing before this rule; write `()`", listed)
     literals = [] if listed is None else proper_list(x, form, listed, "a list of literals")
     for literal in literals:
         if name(x, form, literal).name == "_" and Feature.WILDCARD in x.features:
@@ -87,15 +89,25 @@ def clauses_of(x: Expander, form: Cons, scope: Scope) -> tuple[RuleSet, RuleCont
         custom = parts.pop(0)
         x.require(Feature.CUSTOM_ELLIPSIS, custom)
     listed, *clauses = parts
-    if type(listed) is Cons and type(listed.car) is Cons:
-        x.malformed(form, "the list of literals is missing before this rule; write `()`", listed)
     context = rule_context(x, form, scope, listed, custom)
     if clauses and type(clauses[0]) is Constant and type(clauses[0].value) is String:
         x.require(Feature.RULES_DOCSTRING, clauses.pop(0))
+    if (
+        len(clauses) == 2
+        and type(clauses[0]) is Cons
+        and type(clauses[0].car) is Identifier
+        and not _has_pattern(clauses[1])
+    ):
+        usage = f"({show(clauses[0], 30)} {show(clauses[1], 30)})"
+        x.malformed(form, f"a rule needs parentheses of its own: `{usage}`", clauses[0])
     rules = RuleSet("syntax-rules", context, listed)
     usable = [clause for clause in clauses if _is_rule(x, clause)]
     rules.incomplete = len(usable) < len(clauses)
     return rules, context, usable
+
+
+def _has_pattern(clause: Any) -> bool:
+    return clause.length == 2 and type(clause.car) is Cons
 
 
 def _is_rule(x: Expander, clause: Any) -> bool:

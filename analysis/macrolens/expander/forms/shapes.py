@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from macrolens.expander.blame import PRELUDE_PATH
 from macrolens.expander.forms.procedures import bare, formals
 from macrolens.expander.specials import Special
+from macrolens.hygiene.bindings import Variable
 from macrolens.hygiene.scopes import Scope
-from macrolens.program.nodes import DOT, KEPT, Binder, Form, Node, Reference
+from macrolens.program.nodes import DOT, KEPT, UNSPOKEN, Binder, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Identifier, Syntax, elements, identifiers_in, tail_of
 from macrolens.syntax.options import ReaderOptions
 from macrolens.syntax.reader import read
@@ -30,7 +31,9 @@ Pairing = list[tuple[Any, Any]]
 def shaped_form(name: str, text: str, macro: Macro | None) -> Special:
     """`macro` takes the form's place in code that is to be evaluated."""
     # Each alternative gets a head, to stand for the keyword.
-    alternatives = read(SourceFile(PRELUDE_PATH, _with_heads(text)), ReaderOptions()).forms
+    forms = read(SourceFile(PRELUDE_PATH, _with_heads(text)), ReaderOptions()).forms
+    alternatives = [each for each in forms if type(each) is Cons]
+    implied = [each.name for each in forms if type(each) is Identifier]
 
     def shape_of(x: Expander, form: Cons) -> Syntax:
         for shape in alternatives:
@@ -42,7 +45,11 @@ def shaped_form(name: str, text: str, macro: Macro | None) -> Special:
     def expression(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
         if macro is not None and x.is_evaluating:
             return x.expression(x.take_step(macro, keyword.identifier, form, scope), scope)
-        return _Walk(x, form, scope, {}).whole(shape_of(x, form), keyword)
+        inner = Scope(scope) if implied else scope
+        binders = [_imply(x, name, keyword.identifier, inner, form) for name in implied]
+        node = _Walk(x, form, inner, {}).whole(shape_of(x, form), keyword)
+        node.parts[1:1] = [Form(UNSPOKEN, binders, form)] if binders else []
+        return node
 
     def definition(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
         if macro is not None and (x.is_evaluating or x.is_lazy or body.is_meta):
@@ -60,6 +67,13 @@ def shaped_form(name: str, text: str, macro: Macro | None) -> Special:
     else:
         special.expression = expression
     return special
+
+
+def _imply(x: Expander, name: str, keyword: Identifier, scope: Scope, form: Cons) -> Binder:
+    binder = x.bind(Identifier(name, keyword.mark, None), scope, form)
+    assert type(binder.binding) is Variable
+    binder.binding.implicit = True
+    return binder
 
 
 def _with_heads(text: str) -> str:
@@ -109,7 +123,7 @@ class _Walk:
         self.inner = Scope(scope)
         self.defined = defined
 
-    def whole(self, shape: Syntax, keyword: Reference) -> Node:
+    def whole(self, shape: Syntax, keyword: Reference) -> Form:
         return Form(KEPT, [keyword, *self._list(shape, self.form)[1:]], self.form)
 
     def _part(self, shape: Any, form: Any) -> Node:
