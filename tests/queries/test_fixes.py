@@ -97,3 +97,11 @@ def test_a_single_rule_becomes_a_set_to_take_another():
 
 def test_no_rule_is_added_to_a_template_that_makes_macros():
     assert fixed(macro("((_ a) (define-syntax a (syntax-rules () ((_) 1))))") + "(m x) (x 1)") == []
+
+
+def test_a_checks_fix_keeps_the_line_ends_of_the_file():
+    first, second = "\r\n  ((_ a) a)", "\r\n  ((_ (a)) a)"
+    analysis, _ = analysed(f"(define-syntax m (syntax-rules (){first}{second}))")
+    move = quick_fixes(analysis, 0, len(analysis.file.text))[0]
+    assert (move.fault.code, move.is_preferred) == ("unreachable-rule", True)
+    assert applied(move.fix) == f"(define-syntax m (syntax-rules (){second}{first}))"

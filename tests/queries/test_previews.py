@@ -36,6 +36,8 @@ def titles(source, dialect=None):
         (OR + "(lambda (t) (m 1 t))", ["(let ((t.1 1)) (if t.1 t.1 t))"]),
         (OR + "(m (m 1))", ["1", "1"]),
         (OR + "(m) (when 1 2) '(m 1)", []),
+        (OR + "(m '(a #(1) . b))", ["'(a #(1) . b)"]),
+        (OR + f"(m {'a' * 70})", ["a" * 59 + "…"]),
         (OR + '(m "a\nb")', ['"a\\nb"']),
         (macro("((_ a) (begin (define a 1) a))") + "(m x)", ["(begin (define x 1) x)"]),
         (

@@ -54,7 +54,10 @@ async def test_a_macro_of_a_library_is_completed_by_its_name_here(editor):
 
 async def test_signature_help_marks_the_parameter_in_the_clients_units(editor):
     answer = await editor.open(MACRO + "($for x in ($0").request("textDocument/signatureHelp")
-    assert [each["label"] for each in answer["signatures"]] == ["($for 😀 in (|${a}| ...))", "($for)"]
+    assert [each["label"] for each in answer["signatures"]] == [
+        "($for 😀 in (|${a}| ...))",
+        "($for)",
+    ]
     assert (answer["activeSignature"], answer["activeParameter"]) == (0, 2)
     assert [each["label"] for each in answer["signatures"][0]["parameters"]] == [
         [6, 8],

@@ -72,4 +72,5 @@ def _module(analysis: Analysis, units: list[Unit], offset: int) -> Module:
     if is_outside and top.path == analysis.file.path:
         return top.module
     read = [module for unit in units for record in unit.records for module, _ in record.reads]
+    read += [item.scope.module for unit in units for item in unit.deferred]
     return next((module for module in read if module is not top.module), top.module)

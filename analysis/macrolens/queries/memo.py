@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 if TYPE_CHECKING:
@@ -41,3 +42,14 @@ def is_written_in(analysis: Analysis, unit: Unit, span: Span) -> bool:
         return False
     home = unit.form.span
     return home is None or home.chunk.file is not analysis.file or home.contains(span)
+
+
+def units_on_screen(analysis: Analysis, start: int, end: int) -> list[Unit]:
+    """`Analysis.units_between`, by bisection where the units are in the order of the text."""
+    top, units = analysis.top, analysis.top.units
+    is_in_order = len(top.modules) == 1 or len(analysis.reading.forms) == 1
+    if top.path != analysis.file.path or not is_in_order:
+        return analysis.units_between(start, end)
+    first = bisect_left(units, start, key=lambda u: u.form.span.end if u.form.span else 0)
+    last = bisect_right(units, end, key=lambda u: u.form.span.start if u.form.span else 0)
+    return units[first:last]

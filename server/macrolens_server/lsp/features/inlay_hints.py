@@ -62,7 +62,9 @@ def resolve(request: Request) -> object:
 
 
 def _tooltip(request: Request, analysis: Analysis, preview: Preview) -> object:
-    text = preview.text(analysis)
+    from macrolens.queries.markup import plain
+
+    text = plain(preview.text(analysis))
     if not request.client.offers("textDocument.hover.contentFormat", "markdown"):
         return text
     fence = "`" + max(["``", *re.findall("`+", text)], key=len)

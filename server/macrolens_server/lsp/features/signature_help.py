@@ -17,28 +17,30 @@ _OPTIONS: Final = {"triggerCharacters": [" "], "retriggerCharacters": ["(", ")",
 
 
 @feature(lsp.TEXT_DOCUMENT_SIGNATURE_HELP, signatureHelpProvider=_OPTIONS)
-def signature_help(request: Request) -> lsp.SignatureHelp | None:
+def signature_help(request: Request) -> dict[str, object] | None:
     from macrolens.queries.signature import signatures_at
 
     found = signatures_at(request.analysis, request.offset)
     if found is None:
         return None
     signatures = [_information(request, signature) for signature in found.signatures]
-    return lsp.SignatureHelp(signatures, found.active, _active(found.signatures[found.active]))
+    parameter = _active(found.signatures[found.active])
+    return {"signatures": signatures, "activeSignature": found.active, "activeParameter": parameter}
 
 
-def _information(request: Request, signature: Signature) -> lsp.SignatureInformation:
+def _information(request: Request, signature: Signature) -> dict[str, object]:
     client, label, units = request.client, signature.label, request.server.units(signature.label)
     has_offsets = client.can(f"{_INFORMATION}.parameterInformation.labelOffsetSupport")
     parameters = [
-        lsp.ParameterInformation(
-            (units.before(start), units.before(end)) if has_offsets else label[start:end]
-        )
+        {"label": [units.before(start), units.before(end)] if has_offsets else label[start:end]}
         for start, end in signature.parameters
     ]
-    documentation = signature.template and f"⇒ {signature.template}"
-    active = _active(signature) if client.can(f"{_INFORMATION}.activeParameterSupport") else None
-    return lsp.SignatureInformation(label, documentation, parameters, active)
+    information: dict[str, object] = {"label": label, "parameters": parameters}
+    if signature.template:
+        information["documentation"] = f"⇒ {signature.template}"
+    if client.can(f"{_INFORMATION}.activeParameterSupport"):
+        information["activeParameter"] = _active(signature)
+    return information
 
 
 def _active(signature: Signature) -> int:
