@@ -26,6 +26,8 @@ GAP: Final = Identifier("…", None, None)
 
 _CHARACTERS_IN_A_PART: Final = 16
 _LONGEST_ATOM: Final = 60
+_LARGEST_OUTLINE: Final = 120
+_LONGEST_ROW: Final = 12
 _SMALLEST_SHARE: Final = 6
 _LISTS: Final = (Cons, Pair)
 
@@ -60,7 +62,7 @@ class Copier:
         try:
             return self.whole(form)
         except TooLarge:
-            return self.outline(form, room)
+            return self.outline(form, min(room, _LARGEST_OUTLINE))
 
     def whole(self, form: Any) -> Syntax:
         """Raises `TooLarge` once `room` is spent."""
@@ -104,9 +106,11 @@ class Copier:
         if type(form) not in _LISTS:
             return self._atom(form)
         items: list[Syntax] = []
-        while type(form) in _LISTS and self.room > 0:
-            left, waiting = self.room, form.length if type(form) is Cons else -1
-            share = max(left // waiting if waiting > 0 else left // 4, min(left, _SMALLEST_SHARE))
+        while type(form) in _LISTS and self.room > 0 and len(items) < _LONGEST_ROW:
+            left, waiting = self.room, _LONGEST_ROW - len(items)
+            if type(form) is Cons and form.length > 0:
+                waiting = min(waiting, form.length)
+            share = max(left // waiting, min(left, _SMALLEST_SHARE))
             items.append(self.outline(form.car, share))
             form, self.room = form.cdr, left - share + self.room
         if type(form) in _LISTS:

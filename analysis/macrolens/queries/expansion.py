@@ -16,7 +16,7 @@ from macrolens.queries.elision import GAP
 from macrolens.queries.expansion_names import UsePrinter, is_taken
 from macrolens.queries.partial_expansion import PartialExpansion
 from macrolens.queries.step_facts import error_of, first_failure, has_failed
-from macrolens.queries.step_names import StepNames
+from macrolens.queries.step_names import names_of
 from macrolens.queries.uses import (
     records_of,
     span_of_use,
@@ -94,7 +94,7 @@ class Expansion:
 
     @cached_property
     def origins(self) -> tuple[Origin, ...]:
-        step_of = StepNames(tree_of(self._analysis, self._use)).step_of
+        step_of = names_of(tree_of(self._analysis, self._use)).step_of
         found = [entry for entry in self._laid.identifiers if entry[2] is not GAP]
         return with_room(lambda: tuple(Origin(s, e, step_of(i), i.span) for s, e, i in found))
 
@@ -154,7 +154,8 @@ def _partly(
     elif laid.truncated or not partial.is_whole:
         expansion.error = "the expansion is too long to show in full"
     # What the names in a failed use would have meant is not known.
-    is_known = not _Pruner(_LONGEST_TEXT).has_failure(use.result)
+    is_clean = not any(record.faults or record.given_up for record in tree.records)
+    is_known = is_clean or not _Pruner(_LONGEST_TEXT).has_failure(use.result)
     expansion.is_faithful = is_known and not expansion.error and not expansion.caveat
     return expansion
 
@@ -171,8 +172,10 @@ def _fully(analysis: Analysis, use: Step, node: Node, width: int, limit: int) ->
     laid = layout(form, options=analysis.dialect.reader, width=width, limit=limit)
     expansion = Expansion(analysis, use, laid)
     expansion.caveat = printer.caveat
-    if failure is not None or pruner.met_failure:
-        expansion.error = error_of(analysis, failure or use)
+    if failure is not None:
+        expansion.error = error_of(analysis, failure)
+    elif pruner.failed is not None:
+        expansion.error = error_of(analysis, use, pruner.failed)
     elif laid.truncated or pruner.room < 0:
         expansion.error = "the expansion is too long to show in full"
     expansion.is_faithful = printer.names.faithful and not (expansion.error or expansion.caveat)
@@ -184,11 +187,11 @@ class _Pruner:
 
     def __init__(self, room: int) -> None:
         self.room = room
-        self.met_failure = False
+        self.failed: Syntax | None = None  # the first form that was not expanded
 
     def prune(self, node: Node) -> Node:
         if type(node) is Form:
-            self.met_failure |= node.kind == FAILED
+            self.failed = self.failed or (node.source if node.kind == FAILED else None)
             self.room += node.kind == SPLICE
             parts = node.parts if node.kind == FAILED else self.prune(node.parts)
             return Form(node.kind, parts, node.source, node.detail)
@@ -204,7 +207,7 @@ class _Pruner:
 
     def has_failure(self, node: Node) -> bool:
         self.prune(node)
-        return self.met_failure
+        return self.failed is not None
 
 
 def _defines_macros(analysis: Analysis, use: Step) -> bool:

@@ -9,7 +9,9 @@ from macrolens.hygiene.resolve import resolve
 from macrolens.program.naming import Names
 from macrolens.program.nodes import Binder, Reference
 from macrolens.program.printing import Printer
+from macrolens.queries.uses import span_of_use
 from macrolens.syntax.objects import Identifier, Syntax
+from macrolens.syntax.places import span_of
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
@@ -51,10 +53,10 @@ class UsePrinter(Printer):
         seen = resolve(Identifier(name, None, None), self._use.scope)
         if library is not None and binding is not None and binding.scope is not None:
             self.warn(f"`{name}` is private to `({' '.join(library)})`")
-        elif _is_same(seen, binding):
+        elif _is_same(seen, binding, self._use):
             return
         elif seen is None and not is_users:
-            self.warn(f"the macro's `{name}` has no name where the use stands")
+            self.warn(f"the macro's `{identifier.name}` has no name where the use stands")
         else:
             self.warn(f"`{identifier.name}` means something else where the use stands")
 
@@ -62,7 +64,7 @@ class UsePrinter(Printer):
         self.caveat = self.caveat or caveat
 
 
-def _is_same(seen: Binding | None, meant: Binding | None) -> bool:
+def _is_same(seen: Binding | None, meant: Binding | None, use: Step) -> bool:
     if seen is meant:
         return True
     if seen is not None and seen.scope is not None and seen.scope.depth:
@@ -73,8 +75,11 @@ def _is_same(seen: Binding | None, meant: Binding | None) -> bool:
         return False
     if type(seen) is Predefined and type(meant) is Predefined:
         return seen.name == meant.name
+    # The top level may define a name again, after the use.
+    span, place = span_of(seen.identifier), span_of_use(use)
+    is_later = span is not None and span.file is place.file and span.start >= place.end
     is_plain = meant.identifier is not None and meant.identifier.mark is None
-    return is_plain and seen.scope is meant.scope  # the top level has redefined it
+    return is_later and is_plain and seen.scope is meant.scope
 
 
 def _namesakes(analysis: Analysis, use: Step, references: list[Reference]) -> list[Reference]:

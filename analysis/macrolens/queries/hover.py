@@ -13,7 +13,7 @@ from macrolens.queries import hover_rules
 from macrolens.queries.hover_index import Name, Spot, spot_at
 from macrolens.queries.hover_macros import describe_macro, describe_use
 from macrolens.queries.uses import span_of_use, written_uses
-from macrolens.syntax.objects import Cons
+from macrolens.syntax.objects import Cons, Identifier
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
@@ -35,12 +35,13 @@ def hover_at(analysis: Analysis, offset: int) -> Hover | None:
 
 def _hover(analysis: Analysis, offset: int) -> Hover | None:
     text = analysis.file.text
-    if offset and text[offset : offset + 1].strip() in ("", ")", "]") and text[offset - 1].strip():
-        offset -= text[offset - 1] not in "()[]"
+    before, after = text[max(offset - 1, 0) : offset], text[offset : offset + 1]
+    if before.strip() not in ("", *"()[]") and after.strip() in ("", ")", "]"):
+        offset -= 1
     uses = [use for use in written_uses(analysis, offset, offset) if offset < span_of_use(use).end]
-    spot = spot_at(analysis, offset)
     if uses and (keyword := _keyword_at(uses[-1], offset)):
         return Hover(keyword, describe_use(analysis, uses[-1], with_macro=True))
+    spot = spot_at(analysis, offset)
     if spot is not None and (blocks := _describe(analysis, spot)):
         return Hover(spot.span, blocks)
     own = [use for use in uses if not use.macro.is_builtin]
@@ -50,9 +51,10 @@ def _hover(analysis: Analysis, offset: int) -> Hover | None:
 
 
 def _keyword_at(use: Step, offset: int) -> Span | None:
-    span = use.form.car.span if type(use.form) is Cons else use.form.span
+    keyword = use.form.car if type(use.form) is Cons else use.form
+    span = keyword.span if type(keyword) is Identifier else None
     is_here = span and span_of_use(use).contains(span) and span.start <= offset < span.end
-    return span if is_here and use.macro.identifier is not None else None
+    return span if is_here else None
 
 
 def _describe(analysis: Analysis, spot: Spot) -> list[Block]:
@@ -61,4 +63,5 @@ def _describe(analysis: Analysis, spot: Spot) -> list[Block]:
     binding = spot.binding or resolve(spot.identifier, spot.scope)
     if type(binding) is PatternVariable:
         return hover_rules.describe_variable(analysis, binding)
-    return describe_macro(analysis, binding) if type(binding) is Macro else []
+    name = spot.identifier.name
+    return describe_macro(analysis, binding, name) if type(binding) is Macro else []

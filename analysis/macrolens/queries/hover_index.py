@@ -15,7 +15,7 @@ from macrolens.syntax.objects import Identifier, Syntax, elements
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.record import Record
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.hygiene.bindings import Binding
     from macrolens.hygiene.scopes import Scope
     from macrolens.rules.rule import Rule, RuleSet

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.queries.elision import Copier
 from macrolens.queries.expansion import expand_use
-from macrolens.queries.markup import Block, Code, Items, Listing, Sentence, quoting
+from macrolens.queries.markup import Block, Code, Items, Listing, Sentence, quoting, remark
 from macrolens.queries.step_facts import error_of, first_failure, matches_of, refusals_of, visible
 from macrolens.queries.usages import rule_sets_for_uses
 from macrolens.queries.uses import is_cut_short, span_of_use
@@ -41,20 +41,21 @@ def whereabouts(analysis: Analysis, span: Span | None) -> str:
     return line if is_here else f"{line} of {os.path.basename(span.file.path)}"
 
 
-def describe_macro(analysis: Analysis, macro: Macro) -> list[Block]:
+def describe_macro(analysis: Analysis, macro: Macro, name: str) -> list[Block]:
+    """`name` is what it is called at the cursor, since an import may have renamed it."""
     analysis.session.expander.transformer_of(macro)
     place = whereabouts(analysis, span_of(macro.identifier))
     what = f": macro defined {place}." if place else f": built-in macro of {analysis.dialect.name}."
-    usage = _usage_lines(macro)
-    blocks: list[Block] = [Listing("\n".join(usage))] if usage else []
-    blocks.append([Code(macro.name), what if place or macro.is_builtin else ": macro."])
+    usage = _usage_lines(macro, name)
+    blocks: list[Block] = [[Code(name), what if place or macro.is_builtin else ": macro."]]
+    blocks += [Listing("\n".join(usage))] if usage else []
     comment = "" if macro.is_builtin else _leading_comment(macro) or _docstring(macro)
     return [*blocks, Listing(comment, "text")] if comment else blocks
 
 
 def describe_use(analysis: Analysis, use: Step, with_macro: bool) -> list[Block]:
     """What the use does comes first, and then, `with_macro`, how else the macro can be used."""
-    about = describe_macro(analysis, use.macro) if with_macro else []
+    about = describe_macro(analysis, use.macro, _name_in(use)) if with_macro else []
     if use.macro.is_builtin:
         return [*about, *_outcome(analysis, use)]
     return [*_match(analysis, use), *_outcome(analysis, use), *about]
@@ -64,7 +65,7 @@ def _match(analysis: Analysis, use: Step) -> list[Block]:
     blocks: list[Block] = []
     if use.rule is not None and use.rule.owner.kind != "identifier-syntax":
         number = f"Rule {use.rule.number} of {len(use.rule.owner.rules)}"
-        blocks.append([f"{number} matches: ", Code(_usage(use.macro, use.rule))])
+        blocks.append([f"{number} matches: ", Code(_usage(_name_in(use), use.rule))])
     matches = matches_of(use, Copier(), _WIDTH)
     names = [match.name + " ..." * match.depth for match in matches[:_MOST_MATCHES]]
     width = min(max(map(len, names), default=0), _WIDTH // 3)
@@ -80,9 +81,9 @@ def _outcome(analysis: Analysis, use: Step) -> list[Block]:
         expansion = expand_use(analysis, use, "full", _WIDTH, _LONGEST_EXPANSION)
         blocks += [["Expands to:"], Listing(expansion.text)]
         if expansion.error and not expansion.text.endswith("…"):
-            blocks.append(["Incomplete: ", *quoting(expansion.error), "."])
+            blocks.append(remark("Incomplete", expansion.error))
         if expansion.caveat:
-            blocks.append(["Note: ", *quoting(expansion.caveat), "."])
+            blocks.append(remark("Note", expansion.caveat))
     else:
         blocks += _failure(analysis, use, failure)
     return (
@@ -93,12 +94,17 @@ def _outcome(analysis: Analysis, use: Step) -> list[Block]:
 def _failure(analysis: Analysis, use: Step, failure: Step) -> list[Block]:
     if use.is_stopped and is_cut_short(analysis, span_of_use(use).start):
         return [["This is a long expansion, and it is still being worked out."]]
-    blocks: list[Block] = [["Not expanded: ", *quoting(error_of(analysis, failure)), "."]]
+    blocks: list[Block] = [remark("Not expanded", error_of(analysis, failure))]
     if failure is not use and not use.is_stopped:
         form = Copier().line(failure.form, 0, 2 * _WIDTH)
         blocks += [["The expansion gets as far as:"], Listing(form)]
     refusals: list[Sentence] = [
-        [f"Rule {r.rule.number}, ", Code(_usage(failure.macro, r.rule)), ": ", *quoting(r.reason)]
+        [
+            f"Rule {r.rule.number}, ",
+            Code(_usage(_name_in(failure), r.rule)),
+            ": ",
+            *quoting(r.reason),
+        ]
         for r in ([] if use.is_stopped else refusals_of(analysis, failure))[: _MOST_RULES + 1]
     ]
     if len(refusals) > _MOST_RULES:
@@ -106,27 +112,32 @@ def _failure(analysis: Analysis, use: Step, failure: Step) -> list[Block]:
     return [*blocks, Items(refusals)] if refusals else blocks
 
 
-def _usage_lines(macro: Macro) -> list[str]:
+def _name_in(step: Step) -> str:
+    head = head_name(step.form)
+    return step.macro.name if head is None or head == "set!" else head
+
+
+def _usage_lines(macro: Macro, name: str) -> list[str]:
     rules = [rule for rules in rule_sets_for_uses(macro) for rule in rules.rules]
-    lines = [_usage(macro, rule) for rule in rules[:_MOST_RULES]]
+    lines = [_usage(name, rule) for rule in rules[:_MOST_RULES]]
     if len(rules) > _MOST_RULES:
         lines.append(f"; and {len(rules) - _MOST_RULES} more")
     parameters = None if lines else _parameters(macro)
-    return lines if parameters is None else [show(_headed(macro, parameters), 2 * _WIDTH)]
+    return lines if parameters is None else [show(_headed(name, parameters), 2 * _WIDTH)]
 
 
-def _usage(macro: Macro, rule: Rule) -> str:
+def _usage(name: str, rule: Rule) -> str:
     form = rule.pattern.form
     if type(form) is not Cons:
-        return show(Identifier(macro.name, None, None), _WIDTH)
-    is_assignment = head_name(form) == "set!" and form.length == 3 and macro.name != "set!"
+        return show(Identifier(name, None, None), _WIDTH)
+    is_assignment = head_name(form) == "set!" and form.length == 3 and name != "set!"
     if is_assignment:
-        return show(Cons(form.car, _headed(macro, form.cdr.cdr)), 2 * _WIDTH)
-    return show(_headed(macro, form.cdr), 2 * _WIDTH)
+        return show(Cons(form.car, _headed(name, form.cdr.cdr)), 2 * _WIDTH)
+    return show(_headed(name, form.cdr), 2 * _WIDTH)
 
 
-def _headed(macro: Macro, rest: Syntax) -> Syntax:
-    return Cons(Identifier(macro.name, None, None), rest)
+def _headed(name: str, rest: Syntax) -> Syntax:
+    return Cons(Identifier(name, None, None), rest)
 
 
 def _parameters(macro: Macro) -> Syntax | None:

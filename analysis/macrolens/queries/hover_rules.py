@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.hygiene.bindings import PatternVariable
     from macrolens.rules.rule import Rule
 
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _LONGEST_MATCH: Final = 160
 _MOST_NAMES: Final = 12
+_EARLY_STEPS: Final = 1_000
 
 
 def describe_variable(analysis: Analysis, variable: PatternVariable) -> list[Block]:
@@ -94,16 +95,18 @@ def _template_ellipsis(analysis: Analysis, spot: TemplateEllipsis) -> list[Block
         return [[*what, ", but no pattern variable drives it."]]
     what += [", driven by ", *_names(drivers)]
     what.append(", which must be equally long." if len(drivers) > 1 else ".")
-    rule = _rule_of(analysis, drivers[0])
-    own = [driver for driver in drivers if rule and driver in rule.variables]
-    return [what, *(_matched(analysis, rule, own) if rule else [])]
+    by_rule: dict[Rule, list[PatternVariable]] = {}
+    for driver in drivers[:_MOST_NAMES]:
+        if rule := _rule_of(analysis, driver):
+            by_rule.setdefault(rule, []).append(driver)
+    return [what, *(b for rule, own in by_rule.items() for b in _matched(analysis, rule, own))]
 
 
 def _literal(analysis: Analysis, spot: LiteralName) -> list[Block]:
     name, binding = Code(spot.identifier.name), resolve(spot.identifier, spot.rules.scope)
     what: Sentence = [name, ": literal. It binds nothing, and matches only "]
     if binding is None:
-        what += ["a ", name, " that is unbound at the use, as it is here."]
+        what += ["the name ", name, ", where that is unbound as it is here."]
     else:
         place = whereabouts(analysis, span_of(binding.identifier))
         meant = f" defined {place}" if place else " of the language"
@@ -166,13 +169,12 @@ def _rule_of(analysis: Analysis, variable: PatternVariable) -> Rule | None:
 
 def _matched(analysis: Analysis, rule: Rule, variables: list[PatternVariable]) -> list[Block]:
     """What some variables of a rule matched: at a use that is written, if there is one."""
-    samples = [
-        sample
-        for unit in analysis.top.units
-        if (unit.scan.steps or (unit.finish and unit.finish.steps))
-        and (sample := remembered(analysis, unit, _samples).get(rule))
-    ]
-    if not samples:
+    units = [unit for unit in analysis.top.units if any(record.steps for record in unit.records)]
+    for search in (_early_samples, _all_samples):
+        samples = [s for unit in units if (s := remembered(analysis, unit, search).get(rule))]
+        if samples:
+            break
+    else:
         return [["No use in this file matches this pattern."]]
     step, values = max(samples, key=lambda sample: _merit(sample, variables))
     copier, ellipsis = Copier(), f" {rule.owner.ellipsis}"
@@ -196,9 +198,17 @@ def _merit(sample: Sample, variables: list[PatternVariable]) -> tuple[bool, bool
     ), not step.depth
 
 
-def _samples(analysis: Analysis, unit: Unit) -> dict[Rule, Sample]:
+def _early_samples(analysis: Analysis, unit: Unit) -> dict[Rule, Sample]:
+    return _samples([step for record in unit.records for step in record.steps[:_EARLY_STEPS]])
+
+
+def _all_samples(analysis: Analysis, unit: Unit) -> dict[Rule, Sample]:
+    return _samples([step for record in unit.records for step in record.steps])
+
+
+def _samples(steps: list[Step]) -> dict[Rule, Sample]:
     """The first match of each rule."""
-    steps = [step for record in unit.records for step in record.steps][::-1]
+    steps.reverse()
     found: dict[Rule, Sample] = {}
     for step in [step for step in steps if step.matches]:
         found.update({rule: (step, values) for rule, values in step.matches[::-1]})

@@ -14,7 +14,7 @@ _UNSAFE: Final = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff\ud800-\udfff]"
 )
 # Markdown's and HTML's own characters, and what starts a bare link, a list or an editor's icon.
-_MEANINGFUL: Final = re.compile(r"[\\`*_\[\]<>&|~#$@]|:(?=//)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= |$)")
+_MEANINGFUL: Final = re.compile(r"[\\`*_\[\]<>&|~#$@]|:(?=//)|(?<=www)\.|^[-+=]")
 _QUOTED: Final = re.compile(r"`([^`\n]+)`")
 _MOST_LINES: Final = 40
 _LONGEST_LINE: Final = 400
@@ -57,6 +57,10 @@ def as_message(text: str, length: int) -> str:
 def quoting(message: str) -> Sentence:
     """A message that quotes code in backticks."""
     return [Code(part) if at % 2 else part for at, part in enumerate(_QUOTED.split(message))]
+
+
+def remark(label: str, message: str) -> Sentence:
+    return quoting(f"{label}: {message}{'' if message.endswith(('.', '?', '!')) else '.'}")
 
 
 def as_markdown(blocks: Sequence[Block]) -> str:

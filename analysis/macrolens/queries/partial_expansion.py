@@ -10,6 +10,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from macrolens.expander.steps import Macro
 from macrolens.hygiene.bindings import PatternVariable, Variable
 from macrolens.hygiene.resolve import resolve
 from macrolens.program.nodes import FAILED, Binder, Form, Node, Reference
@@ -45,8 +46,14 @@ def _kind(identifier: Identifier) -> Kind:
     return identifier.name, 0 if identifier.mark is None else id(identifier.mark.keys)
 
 
+def _is_unclear(occurrence: _Occurrence) -> bool:
+    """Did a macro look at this name, rather than pass it on?"""
+    bindings = [fate.binding for fate in occurrence.fates if fate]
+    return not occurrence.fates or any(type(each) is PatternVariable for each in bindings)
+
+
 class _Builder(Copier):
-    """Copies a use, taking the steps that `is_taken`. `remaining` has the copy of each other."""
+    """Copies a use, with the steps that it `takes`. `remaining` has the copy of each other."""
 
     def __init__(
         self, tree: StepTree, takes: Callable[[Step], bool], leaf: Callable[[Identifier], Syntax]
@@ -86,6 +93,7 @@ class PartialExpansion:
         self._analysis = analysis
         self._tree = tree
         self._occurrences: list[_Occurrence] = []
+        self._made: list[Identifier] = []  # built later, in the context of a name in the form
         self._builder = builder = _Builder(tree, takes, self._note)
         self.form = builder.fitted(Hole(tree.use), room)
         self.remaining: dict[Step, Syntax] = {}
@@ -95,12 +103,19 @@ class PartialExpansion:
             return
         self._find_fates()
         references = [fate for each in self._occurrences for fate in each.fates if fate]
-        self._printer = UsePrinter(analysis, tree.use, list(dict.fromkeys(references)))
+        binders: list[Reference] = [r for r in references if type(r) is Binder]
+        # The printer chooses for variables. Keywords and pattern variables are seen to here.
+        keywords = {r.binding for r in binders if type(r.binding) is not Variable}
+        references = [r for r in dict.fromkeys(references) if r.binding not in keywords]
+        self._printer = UsePrinter(analysis, tree.use, references)
+        self._printer.bound |= keywords
         self._renamed: dict[Binding | None, str] = {}
         self._new_names: dict[Kind, str] = {}
-        self._choose_names([r for r in references if type(r) is Binder])
-        printed = iter([self._print(occurrence) for occurrence in self._occurrences])
-        builder = _Builder(tree, takes, lambda _: next(printed))
+        self._choose_names(binders)
+        printed = [self._print(occurrence) for occurrence in self._occurrences]
+        self._check_remaining_uses(printed)
+        names = iter(printed)
+        builder = _Builder(tree, takes, lambda _: next(names))
         self.form, self.remaining = builder.fitted(Hole(tree.use), room), builder.remaining
         self.caveat = self._printer.caveat
 
@@ -135,6 +150,7 @@ class PartialExpansion:
         originals = {
             (each.mark, each.span.chunk, each.span.first): each for each in present if each.span
         }
+        marks = {each.mark for each in present if each.mark and each.mark.step in self._tree}
         found: Fates = {}
         for r in (r for record in self._tree.records for r in record.references):
             identifier, mark, span = r.identifier, r.identifier.mark, r.identifier.span
@@ -142,6 +158,8 @@ class PartialExpansion:
                 if r not in shown and r.step in self._tree:
                     found.setdefault(identifier, []).append(r)
                 continue
+            if mark in marks and type(r) is Binder and r.step in self._tree:
+                self._made.append(identifier)
             while mark is not None and span is not None and mark.step in self._tree:
                 mark = mark.parent
                 if original := originals.get((mark, span.chunk, span.first)):
@@ -152,7 +170,7 @@ class PartialExpansion:
 
     def _choose_names(self, binders: list[Reference]) -> None:
         kinds: dict[str, set[Kind]] = {}
-        unclear: set[Kind] = set()
+        unclear = {_kind(r.identifier) for r in binders if type(r.binding) is not Variable}
         bound_within: dict[tuple[str, Step], set[Kind]] = {}
         for each in self._occurrences:
             kind = _kind(each.identifier)
@@ -172,6 +190,7 @@ class PartialExpansion:
             elif kind in introduced:
                 is_unsure = kind in compared or not rivals.isdisjoint(unclear)
                 must = bool(rivals) and (is_unsure or type(binding) is not Variable)
+                must = must or (type(binding) is Macro and self._would_replace(binder))
             else:
                 is_local = binder.scope.depth > self._tree.use.scope.depth
                 is_local |= type(binding) is PatternVariable
@@ -183,6 +202,25 @@ class PartialExpansion:
             kind = _kind(binder.identifier)
             if kind in introduced and kind in self._new_names:
                 self._renamed[binder.binding] = self._new_names[kind]
+
+    def _would_replace(self, binder: Reference) -> bool:
+        """Would a hidden definition, with its plain name, take the place of one around the use?"""
+        scope = self._tree.use.scope
+        holder = binder.binding.scope if binder.binding else None
+        is_outside = holder is not None and holder.depth <= scope.depth
+        return is_outside and scope.find(binder.identifier.name) is not None
+
+    def _check_remaining_uses(self, printed: list[Syntax]) -> None:
+        """A macro can tell apart names that print alike, and can make more of the same kind."""
+        alike: dict[tuple[Step, str], list[_Occurrence]] = {}
+        for each, name in zip(self._occurrences, printed, strict=True):
+            if each.within is not None and type(name) is Identifier:
+                alike.setdefault((each.within, name.name), []).append(each)
+        for (_, spelling), some in alike.items():
+            if len({_kind(each.identifier) for each in some}) > 1 and any(map(_is_unclear, some)):
+                self._printer.warn(f"two different names are both spelled `{spelling}`")
+        for made in self._made[:1]:
+            self._printer.warn(f"a later step makes a `{made.name}` that only this macro can see")
 
     def _fresh(self, name: str, names: dict[str, set[Kind]]) -> str:
         stem = name if name.strip("+-.") else "t"

@@ -9,15 +9,17 @@ from macrolens.expander.blame import PRELUDE_PATH
 from macrolens.program.nodes import FAILED, Form
 from macrolens.queries.memo import remembered
 from macrolens.queries.uses import records_of, span_of_use
-from macrolens.rules.mismatch import refusal
+from macrolens.rules.mismatch import explain, refusal
+from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.queries.elision import Copier
     from macrolens.rules.rule import Rule
     from macrolens.syntax.faults import Fault
+    from macrolens.syntax.objects import Syntax
     from macrolens.syntax.source import Span
 
 _MOST_FAILURES: Final = 1_000
@@ -97,10 +99,20 @@ def _failures(analysis: Analysis, unit: Unit) -> list[Step]:
     return [*(s for s in steps if s.output is None), *last.values()][:_MOST_FAILURES]
 
 
-def gave_a_faulty_form(step: Step) -> bool:
-    """Is the output itself in error, as `(syntax-error ...)` is?"""
-    result = step.result
-    return type(result) is Form and result.kind == FAILED and result.source is step.output
+def faulty_form(step: Step, children: list[Step]) -> Syntax | None:
+    """A form of the output that is in error, as `(syntax-error ...)` is, and is no macro use."""
+    theirs = {id(child.result) for child in children}
+    stack = [step.result]
+    while stack:
+        node = stack.pop()
+        if id(node) in theirs:
+            continue
+        if type(node) is Form and node.kind == FAILED:
+            return node.source
+        stack += (
+            node[::-1] if type(node) is list else node.parts[::-1] if type(node) is Form else ()
+        )
+    return None
 
 
 def refusals_of(analysis: Analysis, step: Step) -> list[Refused]:
@@ -110,7 +122,7 @@ def refusals_of(analysis: Analysis, step: Step) -> list[Refused]:
     else:
         sets = analysis.session.expander.transformer_of(step.macro).rule_sets
         rules = sets[0].rules if sets and sets[0].kind in ("syntax-rules", "syntax-case") else []
-        fault = _fault_of(analysis, step)
+        fault = _fault_of(analysis, step, step.form)
         if fault is None or fault.code != "no-matching-rule":
             return []
     found = [(rule, refusal(rule, step.form, step.scope)) for rule in rules if not rule.broken]
@@ -119,9 +131,14 @@ def refusals_of(analysis: Analysis, step: Step) -> list[Refused]:
     return [Refused(rule, why.reason) for rule, why in found if why]
 
 
-def error_of(analysis: Analysis, step: Step) -> str:
-    """Why a step, or the expansion of its output, failed."""
-    fault = _fault_of(analysis, step)
+def error_of(analysis: Analysis, step: Step, culprit: Syntax | None = None) -> str:
+    """Why a step, or the expansion of a `culprit` in its output, failed."""
+    # Steps that fail alike in one use share a diagnostic, which describes only the first.
+    if step.output is None and step.rule is None and (refusals := refusals_of(analysis, step)):
+        why = explain([refused.rule for refused in refusals], step.form, step.scope)
+        subject = "" if step.use is step else f" `{show(step.form, 100)}`"
+        return f"no rule of `{step.macro.name}` matches{subject}: {why.reason}"
+    fault = _fault_of(analysis, step, culprit or step.form)
     if fault is not None:
         return fault.message
     if step.output is None:
@@ -129,16 +146,17 @@ def error_of(analysis: Analysis, step: Step) -> str:
     return f"a form in the expansion of `{step.macro.name}` is not expanded"
 
 
-def _fault_of(analysis: Analysis, step: Step) -> Fault | None:
+def _fault_of(analysis: Analysis, step: Step, culprit: Syntax) -> Fault | None:
     """A fault lies on the use or on one of its arguments, and its notes lead to the step."""
     use = step.use
     while use.parent and not (use.form.span and use.form.span.file is analysis.file):
         use = use.parent.use
     whole, name = span_of_use(use), f"`{step.macro.name}`"
-    places = (step.form.span, step.output and step.output.span)
+    place = culprit.span
 
     def likeness(fault: Fault) -> tuple[bool, bool, bool]:
-        is_noted = any(note.span in places for note in fault.notes) or fault.span in places
+        spans = [fault.span, *(note.span for note in fault.notes)]
+        is_noted = place is not None and any(place.contains(span) for span in spans)
         is_limit = fault.code == "expansion-limit"
         return is_limit == use.is_stopped, is_noted, name in fault.message
 

@@ -1,7 +1,7 @@
 """Which step introduced a name, and labels that tell names of one spelling apart.
 
 `temp:3` is the `temp` of step 3. A name has a label only if its spelling means several things in
-the trace, and then it has the same one in every step.
+the trace, and then it has the same one in every step. A second `temp` of that step is `temp:3.2`.
 """
 
 from __future__ import annotations
@@ -18,16 +18,22 @@ if TYPE_CHECKING:
     from macrolens.hygiene.bindings import Binding
     from macrolens.queries.step_tree import StepTree
 
-_MOST_PARTS: Final = 40_000
+_MOST_PARTS: Final = 20_000
 _PUNCTUATION: Final = frozenset(["...", "_", "else", "=>", ":::"])
+
+
+def names_of(tree: StepTree) -> StepNames:
+    names: StepNames = tree.names or StepNames(tree)
+    tree.names = names
+    return names
 
 
 class StepNames:
     def __init__(self, tree: StepTree) -> None:
         self._tree = tree
         self._labelled: dict[Identifier, Identifier] = {}
-        self._labels: dict[tuple[str, object], str] = {}
-        self._taken: set[str] = set()
+        # For each spelling and step, the rank of each of the marks that the step gave it.
+        self._ranks: dict[tuple[str, Step], dict[int, int]] = {}
 
     def step_of(self, identifier: Identifier) -> int:
         """The number of the step that introduced an identifier. 0 if the user wrote it."""
@@ -56,14 +62,15 @@ class StepNames:
         # Where the trace is too long to search, a new name is taken to have namesakes.
         if meanings <= {meaning} and (self._survey[1] or meaning != id(mark.keys)):
             return name
-        key = name, id(mark.keys)
-        if key not in self._labels:
-            label = f"{name}:{self._tree.number(mark.step)}"
-            while label in self._taken or label in self._meanings:
-                label += "*"
-            self._labels[key] = label
-            self._taken.add(label)
-        return self._labels[key]
+        rank = self._rank(name, mark)
+        label = f"{name}:{self._tree.number(mark.step)}" + (f".{rank}" if rank > 1 else "")
+        while label in self._meanings:
+            label += "*"
+        return label
+
+    def _rank(self, name: str, mark: Mark) -> int:
+        ranks = self._ranks.setdefault((name, mark.step), {})
+        return ranks.setdefault(id(mark.keys), len(ranks) + 1)
 
     def _meaning(self, identifier: Identifier) -> tuple[Mark | None, object]:
         """The mark to label an identifier by, and something that is equal for equal meanings."""
@@ -116,7 +123,10 @@ class StepNames:
         referenced = set(meanings)
         for identifier in self._survey[0]:
             if identifier.mark is not None or identifier.name not in referenced:
-                meanings.setdefault(identifier.name, set()).add(self._meaning(identifier)[1])
+                mark, meaning = self._meaning(identifier)
+                meanings.setdefault(identifier.name, set()).add(meaning)
+                if mark is not None:
+                    self._rank(identifier.name, mark)  # now, so that every page agrees
         return meanings
 
 

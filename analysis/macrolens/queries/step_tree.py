@@ -61,6 +61,7 @@ class StepTree:
         self._below = below
         self.steps: list[Step] = list(below)  # type: ignore[arg-type]
         self._sizes = self._count(())
+        self.names: Any = None  # kept here by `step_names`
         self._numbers = {use: 1}
         self._shapes: dict[Step, Syntax] = {}
         self._holes: dict[Step, Hole] = {}
@@ -179,6 +180,7 @@ class _Placing:
         assert step.output is not None
         self.holes: dict[Step, Hole] = {}
         self._effort = _MOST_PARTS
+        self._barren: set[Syntax] = set()  # lists with no use in them
         # For each form that is a use, its copies from right to left: None where it stays as it is.
         self._copies: dict[Syntax, list[Step | None]] = {child.form: [] for child in children}
         counts = Counter(self._copies_in(step.output))
@@ -195,16 +197,21 @@ class _Placing:
         self._effort = _MOST_PARTS
 
     def _copies_in(self, form: Syntax) -> list[Syntax]:
-        found, stack = [], [form]
-        while stack and self._effort > 0:
-            part = stack.pop()
-            if part in self._copies:
-                found.append(part)
-            elif type(part) is Cons or type(part) is Vector:
-                items = elements(part.elements if type(part) is Vector else part)
-                self._effort -= len(items)
-                stack += items[::-1]
+        found: list[Syntax] = []
+        self._search(form, found)
         return found
+
+    def _search(self, form: Syntax, found: list[Syntax]) -> None:
+        rest, before = form.elements if type(form) is Vector else form, len(found)
+        if form in self._copies:
+            found.append(form)
+        elif type(rest) is Cons and form not in self._barren and self._effort > 0:
+            while type(rest) is Cons:
+                self._effort -= 1
+                self._search(rest.car, found)
+                rest = rest.cdr
+            if len(found) == before:
+                self._barren.add(form)
 
     def _fates(self, step: Step, children: list[Step]) -> list[tuple[Syntax, Step | None]]:
         """What became of each copy, as the full expansion tells, since it keeps their order."""
@@ -235,7 +242,7 @@ class _Placing:
             child = copies.pop() if copies else None
             return self.holes.setdefault(child, Hole(child, place)) if child else form
         inside = form.elements if type(form) is Vector else form
-        if type(inside) is not Cons or self._effort <= 0:
+        if type(inside) is not Cons or form in self._barren or self._effort <= 0:
             return form
         level, found = (
             Level(elements(inside), tail_of(inside), inside is not form, place),

@@ -14,12 +14,12 @@ from macrolens.queries.step_facts import (
     Match,
     Refused,
     error_of,
-    gave_a_faulty_form,
+    faulty_form,
     has_failed,
     matches_of,
     refusals_of,
 )
-from macrolens.queries.step_names import StepNames
+from macrolens.queries.step_names import names_of
 from macrolens.queries.step_tree import Hole, Level, StepTree
 from macrolens.queries.uses import span_of_use, tree_of, use_at
 from macrolens.syntax.layout import layout
@@ -36,11 +36,11 @@ if TYPE_CHECKING:
 PAGE: Final = 200
 
 # The parts that a changed form, and its surroundings, may each have. A longer trace allows fewer.
-_PARTS_IN_A_PAGE: Final = 30_000
+_PARTS_IN_A_PAGE: Final = 20_000
 _MOST_PARTS: Final = 3_000
-_FEWEST_PARTS: Final = 300
+_FEWEST_PARTS: Final = 150
 _LONG_TRACE: Final = 1_000
-_PARTS_IN_A_LONG_TRACE: Final = 60
+_PARTS_IN_A_LONG_TRACE: Final = 50
 # Of surroundings that do not fit, so many levels are shown, with so much of each neighbour.
 _LEVELS: Final = 3
 _NEIGHBOUR: Final = 6
@@ -112,9 +112,10 @@ class _Stepper:
         self._analysis = analysis
         self._tree = tree
         self._width = width
-        self._names = StepNames(tree)
+        self._names = names_of(tree)
         self._copier = Copier(self._names.labelled, self._fill)
         self._number = 0
+        self._has_faults = any(record.faults or record.given_up for record in tree.records)
         count = len(tree.steps)
         room = min(max(_PARTS_IN_A_PAGE // count, _FEWEST_PARTS), _MOST_PARTS)
         self._room = _PARTS_IN_A_LONG_TRACE if count > _LONG_TRACE else room
@@ -123,8 +124,10 @@ class _Stepper:
         self._number = self._tree.number(step)
         around = self._surroundings(step)
         failed = has_failed(step)
-        # Where the output is another use, a failure is that step's.
-        is_faulty = failed or (gave_a_faulty_form(step) and not self._tree.children(step))
+        is_suspect = self._has_faults and not failed and not step.use.is_stopped
+        culprit = faulty_form(step, self._tree.children(step)) if is_suspect else None
+        # A rule whose whole template is an error is reached because the others refused.
+        is_refused = not step.use.is_stopped and (failed or culprit is step.output)
         return TraceStep(
             self._number,
             step.macro.name,
@@ -133,8 +136,8 @@ class _Stepper:
             self._state(step.form, around),
             None if failed else self._state(step.output or step.form, around),
             step.printed,
-            error_of(self._analysis, step) if is_faulty else None,
-            refusals_of(self._analysis, step) if is_faulty and not step.use.is_stopped else [],
+            error_of(self._analysis, step, culprit) if failed or culprit else None,
+            refusals_of(self._analysis, step) if is_refused else [],
         )
 
     def _fill(self, hole: Hole) -> Syntax:
@@ -164,7 +167,8 @@ class _Stepper:
         count = len(level.items)
         items: list[Syntax] = []
         place, following = 0, 0
-        for at in sorted({0, max(index - 1, 0), index, min(index + 1, count - 1)}):
+        first = index - 1 if index > 3 else 0
+        for at in sorted({0, *range(first, min(index + 2, count))}):
             items += [GAP] * (at > following)
             place, following = len(items) if at == index else place, at + 1
             items.append(GAP if at == index else self._copier.fitted(level.items[at], _NEIGHBOUR))

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.record import Record
     from macrolens.expander.steps import Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.syntax.source import Span
 
 _MANY_STEPS: Final = 1_000

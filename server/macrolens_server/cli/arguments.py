@@ -130,7 +130,9 @@ def _trace() -> _Parser:
         help="leave out the steps of this macro (repeatable)",
     )
     parser.add_argument("--offset", type=_at_least(0), default=0, metavar="N", help="skip N steps")
-    parser.add_argument("--limit", type=_at_least(1), metavar="N", help="show at most N steps")
+    parser.add_argument(
+        "--limit", type=_at_least(1), metavar="N", help="show at most N steps (default: 200)"
+    )
     return parser
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from macrolens_server.lsp.request import Request
 
 _MODES: Final[dict[str, Mode]] = {"once": "once", "full": "full", "core": "core"}
-_LONGEST_TEXT: Final = 1_000_000
+_LONGEST_TEXT: Final = 500_000
 
 
 @feature("macrolens/expand")
