@@ -7,6 +7,7 @@ from sys import intern
 from typing import TYPE_CHECKING, Final
 
 from macrolens.syntax.numbers import is_number, parse_number
+from macrolens.syntax.tokens import BUCKY_BITS
 from macrolens.syntax.values import EOF, Char, Keyword, String, Value, Verbatim
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ _CHEZ_SYMBOL_PART: Final = re.compile(rf"\|([^|]*)\||\\x({_HEX}++);|\\(.)|[^|\\]
 _HEX_ESCAPE: Final = re.compile(rf"\\x({_HEX}++);")
 _BRACED_ESCAPE: Final = re.compile(rf"\\x({_HEX}++);|\\(.)", re.DOTALL)
 _CHARACTER_CODE: Final = re.compile(r"(?:x|u\+?)([0-9a-f]+)|([0-7]+)")
-_BUCKY_CHARACTER: Final = re.compile(r"(?:(?:[cmsh]|control|meta|super|hyper)-)+.+")
+_BUCKY_CHARACTER: Final = re.compile(f"{BUCKY_BITS}.+")
 _CARRIED: Final = re.compile(r"#nil|#\*[01]*|#![a-zA-Z][\w-]*")
 
 

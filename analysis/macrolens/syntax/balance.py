@@ -5,12 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from macrolens.syntax.tokens import CLOSE, END, OPEN, OPEN_VECTOR, UNCLOSED, start_of, tokens_from
+from macrolens.syntax.tokens import (
+    ATOM,
+    CLOSE,
+    END,
+    OPEN,
+    OPEN_VECTOR,
+    PREFIX,
+    UNCLOSED,
+    is_eof,
+    start_of,
+    tokens_from,
+)
 
 if TYPE_CHECKING:
-    import re
     from collections.abc import Iterator
 
+    from macrolens.syntax.parser import Parser
     from macrolens.syntax.pieces import Row
 
 
@@ -24,9 +35,10 @@ class Balance:
 
 
 class Counter:
-    def __init__(self, pattern: re.Pattern[str], text: str, memory: Row | None) -> None:
-        self._pattern = pattern
-        self._text = text
+    def __init__(self, parser: Parser, memory: Row | None) -> None:
+        self._pattern = parser.pattern
+        self._text = parser.file.text
+        self._stops_at_eof = parser.options.stops_at_eof
         self._memory = memory
 
     def balance(self, start: int, already_open: list[int]) -> Balance:
@@ -38,23 +50,30 @@ class Counter:
                 stack.pop()
             elif kind == CLOSE:
                 last_stray = position
+            elif kind == ATOM and not stack:
+                kind = END
+                break
         return Balance(frozenset(stack), last_stray, bool(stack) or last_stray >= 0 or kind != END)
 
     def list_end(self, start: int) -> int | None:
         """Where the first list at or after `start` ends."""
         depth = 0
         for kind, position in self._brackets(start, skipping=False):
-            depth += 1 if kind == OPEN else -1
+            depth += (kind == OPEN) - (kind == CLOSE)
             if kind == CLOSE and depth <= 0:
                 return position + 1
         return None
 
     def _brackets(self, start: int, skipping: bool) -> Iterator[tuple[int, int]]:
-        """Unless `skipping` from the start, the first list is entered even if it is known."""
+        """Unless `skipping` from the start, the first list is entered even if it is known.
+
+        An `ATOM` among the brackets is a `#!eof` that would end the file outside a list.
+        """
         text, memory = self._text, self._memory
+        kind = END
         while True:
             for token in tokens_from(self._pattern, text, start, len(text)):
-                kind = token.lastindex
+                previous, kind = kind, token.lastindex
                 if kind in (OPEN, OPEN_VECTOR):
                     position = start_of(token)
                     found = memory.find(position) if memory and skipping else None
@@ -66,6 +85,8 @@ class Counter:
                     yield OPEN, position
                 elif kind == CLOSE:
                     yield CLOSE, token.end() - 1
+                elif kind == ATOM and self._stops_at_eof and previous != PREFIX and is_eof(token):
+                    yield ATOM, token.end()
                 elif kind in (END, UNCLOSED):
                     yield kind, token.end()
                     return

@@ -34,6 +34,11 @@ class ReaderOptions:
     # Whether the printer may write `#'a` for `(syntax a)`.
     syntax_abbreviations: bool = True
 
+    @property
+    def stops_at_eof(self) -> bool:
+        """Whether `#!eof` outside any list ends the file."""
+        return self.notation not in ("r6rs", "guile")
+
 
 R7RS: Final = ReaderOptions()
 R6RS: Final = ReaderOptions(notation="r6rs", quotes_delimit=True)

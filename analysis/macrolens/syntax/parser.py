@@ -249,7 +249,8 @@ class Parser:
             if kind == ATOM:
                 if text[0] == "#" and (special := self._hash_syntax(text, span)):
                     return special
-                if text[0] in CURLY_DOUBLE:  # what follows on the line could make it a string
+                # What follows a curly quote could make it a string, and `#!eof` could end the file.
+                if text[0] in CURLY_DOUBLE or text == "#!eof":
                     self._piece.trusted = False
                 value = atoms.atom_value(text, options, mode)
             elif kind == STRING:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Final
 from macrolens.syntax.atoms import FOLD_CASE, mode_after
 from macrolens.syntax.balance import Balance, Counter
 from macrolens.syntax.columns import column_of, margin_of, outdented_opener
+from macrolens.syntax.faults import Fault
 from macrolens.syntax.objects import Cons, Identifier, Syntax
 from macrolens.syntax.parser import Parser, mismatch
 from macrolens.syntax.pieces import Piece, Row
@@ -31,17 +32,18 @@ from macrolens.syntax.tokens import (
     SCRIPT_COMMENT,
     Token,
     comment_end,
+    is_eof,
     start_of,
 )
 
 if TYPE_CHECKING:
-    from macrolens.syntax.faults import Fault
     from macrolens.syntax.options import ReaderOptions
 
 _CONTAINERS: Final = ("library", "define-library", "module", "begin")
 _DEEPEST_CONTAINER: Final = 8
 # Each repair has the rest of the file counted again. After this many, indentation alone decides.
 _MOST_REPAIRS: Final = 20
+_MOST_FAULTS: Final = 100
 
 _SHEBANG: Final = re.compile(r"\ufeff?(#![ /][^\r\n]*)?")
 _LIBRARY: Final = re.compile(r"\((?:define-)?library\s")
@@ -66,10 +68,24 @@ class Reading:
                 gc.enable()
         self.file = file
         self.forms: list[Syntax] = row.forms()
-        self.faults: list[Fault] = sorted(reader.faults, key=lambda fault: fault.span.start)
+        self.faults = _capped(sorted(reader.faults, key=lambda fault: fault.span.start))
         self._options = options
         self._nesting = nesting
         self._row = row if reader.repairs < _MOST_REPAIRS else None
+
+
+def _capped(faults: list[Fault]) -> list[Fault]:
+    """One fault stands for all that are past the cap, and is an error if any of them is."""
+    if len(faults) <= _MOST_FAULTS + 1:
+        return faults
+    rest = faults[_MOST_FAULTS:]
+    message = (
+        f"the text has {len(rest):,} more problems from here on; "
+        f"only the first {_MOST_FAULTS} are shown"
+    )
+    is_error = any(fault.code == "read-error" and fault.severity is None for fault in rest)
+    last = Fault("read-error", message, rest[0].span, severity=None if is_error else "warning")
+    return [*faults[:_MOST_FAULTS], last]
 
 
 def read(file: SourceFile, options: ReaderOptions, nesting: int = 50_000) -> Reading:
@@ -111,7 +127,7 @@ class _Reader:
         self._memory = memory
         self._parser = Parser(file, options, nesting)
         self._match = self._parser.pattern.match
-        self._counter = Counter(self._parser.pattern, file.text, memory)
+        self._counter = Counter(self._parser, memory)
         self._mode = FOLD_CASE if options.fold_case else 0
         self._open: list[_Container] = []
         self._doubts = 0  # how often the balance was asked for, or a fault found
@@ -144,7 +160,9 @@ class _Reader:
             token = self._next(position, obey=True)
             kind, start = token.lastindex, start_of(token)
             margin = margin_of(text, start)
-            if kind == END or (row.depth and self._ends_container(token, margin)):
+            if kind == END or (
+                self._ends_container(token, margin) if row.depth else self._ends_file(token)
+            ):
                 return token
             found = self._memory.find(start) if self._memory else None
             old = found[0].pieces[found[1]] if found else None
@@ -375,10 +393,15 @@ class _Reader:
                 return whole
         return piece
 
+    def _ends_file(self, token: Token) -> bool:
+        return is_eof(token) and self._parser.options.stops_at_eof
+
     def _ends_container(self, token: Token, margin: int | None) -> bool:
         container, start = self._open[-1], start_of(token)
         if token.lastindex == CLOSE:
             return not self._closes_early(token)
+        if margin == 0 and self._ends_file(token):
+            return self._container_is_unclosed()
         if margin is None or token.lastindex != OPEN or margin > container.column:
             return False
         container.floor, container.outdented = self._floor(start), True

@@ -51,6 +51,7 @@ CLOSER_OF: Final = {"(": ")", "[": "]", "{": "}"}
 CURLY_SINGLE: Final = "\u2018\u2019"
 CURLY_DOUBLE: Final = "\u201c\u201d"
 NON_BREAKING: Final = "\u00a0\u2007\u202f"
+BUCKY_BITS: Final = r"(?i:(?:[cmsh]|control|meta|super|hyper)-)+"  # of MIT's characters
 _INVISIBLE: Final = "\u200b\ufeff"
 _COMMENT_MARK: Final = re.compile(r"#\||\|#")
 
@@ -105,7 +106,7 @@ def token_pattern(options: ReaderOptions) -> re.Pattern[str]:
         rf"|[{CURLY_SINGLE}](?=[\w(\[])",
         rf"\.(?![^{ends}])",
         r"#(?i:[0-9]*+(?:vu8|vf[xl]|[usfc](?:8|16|32|64|128)|(?<=[0-9])[ab])?(?:[@:]-?[0-9]++)*)\(",
-        rf"#\\(?:\w[^{ends}'`,#|]*+|.)",
+        rf"#\\(?:{BUCKY_BITS}\\[^\w\r\n]|\w[^{ends}'`,#|]*+|.)",
         r"#\|",
         rf"#!(?:{directives})(?![^{ends}])",
         rf"{braced}|#>.*?<#|#\$\{{[^}}]*+\}}",
@@ -162,6 +163,10 @@ def tokens_from(pattern: re.Pattern[str], text: str, start: int, limit: int) -> 
                 yield token
             if kind in (END, UNCLOSED):
                 return
+
+
+def is_eof(token: Token) -> bool:
+    return bool(token.lastindex == ATOM and token[ATOM] == "#!eof")
 
 
 def start_of(token: Token) -> int:
