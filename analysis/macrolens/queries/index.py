@@ -6,6 +6,7 @@ entry notes the state of every file that it was made from, so it is never truste
 
 from __future__ import annotations
 
+import sys
 from array import array
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -31,7 +32,9 @@ MOST_FOLDERS: Final = 20_000
 LONGEST_IN_BACKGROUND: Final = 500_000  # characters; reading a file cannot be interrupted
 
 _ROLES: Final[tuple[Role, ...]] = get_args(Role)
-_MOST_IN_ONE_SCRATCH: Final = 200  # files; the libraries that they import pile up
+# Libraries pile up in the scratch workspace, and a large heap makes every collection a long pause.
+# So it is renewed after this many of the allocator's blocks, which are some 30 MB.
+_MOST_SCRATCH_BLOCKS: Final = 400_000
 
 
 @dataclass(slots=True)
@@ -97,7 +100,7 @@ class Index:
         self._stamps: dict[str, int] = {}
         self._scratch: Workspace | None = None
         self._scratch_texts: dict[str, str] = {}
-        self._scratch_uses = 0
+        self._heap_before_scratch = 0
         self.open_paths: dict[str, str] = {}  # by canonical path
 
     def catch_up(self) -> None:
@@ -107,8 +110,6 @@ class Index:
         self._stamps = {}
         if self._project is not self.workspace.project:
             self._project, self.entries, self._scratch = self.workspace.project, {}, None
-        if self._scratch_uses > _MOST_IN_ONE_SCRATCH:
-            self.release()
         if self._scratch is not None:
             texts = {path: files.read(path) for path in files.unsaved()}
             for path in self._scratch_texts.keys() - texts.keys():
@@ -119,10 +120,14 @@ class Index:
             self._scratch_texts = texts
             self._scratch.refresh()
 
+    @property
+    def holds_libraries(self) -> bool:
+        return self._scratch is not None
+
     def release(self) -> bool:
         """Let go of the libraries that were loaded for closed files. False if there are none."""
-        had_any = self._scratch is not None
-        self._scratch, self._scratch_texts, self._scratch_uses = None, {}, 0
+        had_any = self.holds_libraries
+        self._scratch, self._scratch_texts = None, {}
         return had_any
 
     def list_files(self) -> list[str]:
@@ -192,16 +197,20 @@ class Index:
             files = self.workspace.files
             self._scratch_texts = {each: files.read(each) for each in files.unsaved()}
             self._scratch = self._copy(self._scratch_texts)
+            self._heap_before_scratch = sys.getallocatedblocks()
         scratch = self._scratch
         # An analysis that is cancelled stays open, and so goes on later from where it was.
         analysis = scratch.analyse(path, cancelled=self.cancelled, quick=quick)
         try:
             yield analysis
         finally:
-            self._scratch_uses += 1
             scratch.close(path)
             if path in self._scratch_texts:
                 scratch.set_text(path, self._scratch_texts[path])
+            heap = sys.getallocatedblocks()
+            self._heap_before_scratch = min(self._heap_before_scratch, heap)
+            if heap - self._heap_before_scratch > _MOST_SCRATCH_BLOCKS:
+                self.release()
 
     def with_texts(self, texts: Mapping[str, str]) -> Index:
         """An index of the workspace as it would be with these texts."""

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.expander import Expander
     from macrolens.expander.record import Record
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.rules.rule import Rule, RuleSet
     from macrolens.rules.template import Introduced, Template
     from macrolens.syntax.source import Span

@@ -21,7 +21,7 @@ from macrolens.syntax.spelling import spell_symbol
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.syntax.source import Span
 
 Kind: TypeAlias = Literal["library", "macro", "procedure", "variable", "record"]

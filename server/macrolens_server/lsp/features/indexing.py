@@ -1,4 +1,4 @@
-"""Indexing the workspace in the background, one file to a job."""
+"""Indexing the workspace in the background, in jobs that give way to anything else."""
 
 from __future__ import annotations
 
@@ -89,8 +89,8 @@ class _Indexer:
             self.index.catch_up()
             if self._waiting is None:
                 self._plan()
-            elif self._waiting:
-                self._index_next(self._waiting)
+            else:
+                self._index_some(self._waiting)
         except Cancelled:
             self.must_wait = True
             raise
@@ -115,6 +115,14 @@ class _Indexer:
         if index.is_cut_short and not self._has_warned:
             self._has_warned = True
             client.show("this workspace is too large to index whole; narrow it with `exclude`")
+
+    def _index_some(self, waiting: deque[str]) -> None:
+        """A job lasts as long as the index's libraries do, so that they die young."""
+        while waiting:
+            self._server.check()
+            self._index_next(waiting)
+            if not self.index.holds_libraries:
+                return
 
     def _index_next(self, waiting: deque[str]) -> None:
         index, path = self.index, waiting.popleft()
