@@ -103,6 +103,7 @@ def test_a_rule_is_reported_exactly_when_no_use_reaches_it(patterns):
         "((_ («else» e)) (cond (else e)))",
         "((_ (c «=>» f)) (let ((t c)) (and t (f t))))",
         "((_ (c «=>» f)) (cond (c => f)))",
+        "((_ («otherwise» e)) e) ((_ (c e)) (and c e))",
         "((_ «else») 0) ((_ a) a)",
         "((_ c then a «else» b) (if c a b))",
         "((_ x «in» l e) (for-each (lambda (x) e) l))",

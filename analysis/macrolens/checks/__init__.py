@@ -25,7 +25,7 @@ from macrolens.checks.unused import check_unused
 
 if TYPE_CHECKING:
     from macrolens.expander.expander import Expander
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
 
 
 def advise(x: Expander, unit: Unit) -> None:
@@ -45,7 +45,7 @@ def _check_definitions(advisor: Advisor, definitions: Definitions) -> None:
         check_reachability(advisor, rules)
     for output in definitions.outputs:
         check_template_names(advisor, definitions, output)
-        check_phases(advisor, output)
+        check_phases(advisor, definitions, output)
         check_sequences(advisor, definitions, output)
         check_ellipses(advisor, output)
         check_repetition(advisor, definitions, output)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from macrolens.expander.expander import Expander
     from macrolens.expander.steps import Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.hygiene.bindings import Binding, PatternVariable
     from macrolens.program.nodes import Reference
     from macrolens.rules.context import Notes, Place

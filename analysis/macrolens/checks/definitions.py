@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final
@@ -165,14 +166,24 @@ class Definitions:
             return set()
         return {variable for variable, at in self.positions.items() if at.index < 0}
 
+    @cached_property
+    def mentions(self) -> Counter[str]:
+        """How often the unit's templates bring in each name."""
+        templates = (template for record in self._advisor.records for template in record.templates)
+        return Counter(name.name for template in templates for name in template.introduced)
 
-def is_private(macro: Macro) -> bool:
-    """Is it in a library that does not export it?"""
-    module = macro.home.module
-    if module.own(LIBRARY_NAME) is None:
-        return False
-    is_exported = module.own(("export", macro.name)) or module.own(EXPORT_ALL)
-    return macro.scope is not module or not is_exported
+    def may_get_anything(self, macro: Macro, variable: PatternVariable) -> bool:
+        """False where the macro's author has all of its uses in sight, and they show no harm."""
+        module = macro.home.module
+        if macro.scope is module:
+            is_exported = module.own(("export", macro.name)) or module.own(EXPORT_ALL)
+            return module.own(LIBRARY_NAME) is None or bool(is_exported)
+        if module.own(LIBRARY_NAME) is not None:
+            return False
+        rule = self.positions[variable].rule
+        steps = (step for record in self._advisor.records for step in record.steps)
+        given = [s.values[variable.index] for s in steps if s.rule is rule and s.values]
+        return not given or any(type(term) is not Identifier for term in given)
 
 
 def members(pattern: ListPattern) -> list[Pattern]:

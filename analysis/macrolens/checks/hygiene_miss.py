@@ -20,16 +20,17 @@ if TYPE_CHECKING:
 
 def check_unbound_references(advisor: Advisor) -> None:
     references = advisor.references()
+    spellings = {r.identifier.name for r in references if type(r) is Binder}
     unbound = [
         reference
         for reference in references
         if reference.binding is None
         and reference.identifier.span is not None
+        and _may_concern_a_macro(reference, spellings)
         and resolve(reference.identifier, reference.scope) is None
         and is_certain(reference.identifier, reference.scope)
         and not _falls_back(advisor, reference)
     ]
-    spellings = {r.identifier.name for r in references if type(r) is Binder} if unbound else ()
     explained: set[object] = set()
     for reference in unbound:
         identifier = reference.identifier
@@ -45,6 +46,19 @@ def check_unbound_references(advisor: Advisor) -> None:
             # If this one is a macro that is missing, the step's other names may be its binders.
             explained.add(maker)
             _report_in_template(advisor, reference, maker)
+
+
+def _may_concern_a_macro(reference: Reference, spellings: set[str]) -> bool:
+    """A name that the user just left unbound is no business of ours."""
+    identifier = reference.identifier
+    if identifier.mark is not None or reference.step is not None or identifier.name in spellings:
+        return True
+    return _introduced(reference) is not None
+
+
+def _introduced(reference: Reference) -> Binding | None:
+    """A top-level definition that a macro introduced is bound under its mark, and noted by name."""
+    return reference.scope.module.own(("introduced", reference.identifier.name))
 
 
 def _falls_back(advisor: Advisor, reference: Reference) -> bool:
@@ -71,8 +85,7 @@ def _twin(advisor: Advisor, reference: Reference, is_bound_in_unit: bool) -> Bin
         for binding in local_bindings(scope):
             if binding.name == name and type(binding) in (Variable, Macro):
                 return binding
-    # A top-level definition that a macro introduced is bound under its mark, and noted by name.
-    outer = scope.module.own(name) or scope.module.own(("introduced", name))
+    outer = scope.module.own(name) or _introduced(reference)
     return outer if outer is not None and outer.scope is scope.module else None
 
 

@@ -28,9 +28,11 @@ _FORM_HEADS: Final = _CLAUSE_HEADS | frozenset(
     define-values define-syntax define-record-type""".split()  # noqa: SIM905
 )
 _JOINING_WORDS: Final = frozenset(
-    "else then in from to as with by into of on do until while where = : :: << >> & <= >= --> ==> <--".split()  # noqa: SIM905
+    """else then in from to as with by into of on do until while where
+    = : :: << >> & <= >= --> ==> <--""".split()  # noqa: SIM905
 )
-_SUSPECTS: Final = _ARROWS | _FORM_HEADS | _JOINING_WORDS
+_OTHER_ELSES: Final = frozenset(["otherwise", "default"])
+_SUSPECTS: Final = _OTHER_ELSES | _ARROWS | _FORM_HEADS | _JOINING_WORDS
 
 
 def check_literals(advisor: Advisor, definitions: Definitions, rules: RuleSet) -> None:
@@ -81,6 +83,8 @@ def _is_keyword(
     if name in _ARROWS:
         return rule.fender is None and not (is_inserted and name != "=>")
     is_followed = position.index < len(members(holder)) - 1
+    if name in _OTHER_ELSES:
+        return position.index == 0 and is_followed and not (is_inserted or position.is_outermost)
     if position.index == 0 and name in _FORM_HEADS and is_followed:
         if variable not in definitions.used:
             # The outermost list of a helper's clause may start with the macro's own keyword.

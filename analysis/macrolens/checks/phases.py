@@ -9,18 +9,22 @@ from macrolens.hygiene.resolve import resolve
 
 if TYPE_CHECKING:
     from macrolens.checks.advisor import Advisor
-    from macrolens.checks.definitions import Output
+    from macrolens.checks.definitions import Definitions, Output
     from macrolens.hygiene.scopes import Scope
 
 
-def check_phases(advisor: Advisor, output: Output) -> None:
-    for site in output.outline.local:
-        identifier, name = site.part.form, site.part.name
+def check_phases(advisor: Advisor, definitions: Definitions, output: Output) -> None:
+    outline = output.outline
+    suspects = [site.part for site in outline.local if site.part.name not in output.bound]
+    if output.rule is None and output.macro is not None:
+        # Another macro may bind a name that it is given, but then something would refer to it.
+        suspects += [part for part in outline.handed if definitions.mentions[part.name] == 1]
+    for part in suspects:
+        identifier, name = part.form, part.name
         variable = resolve(identifier, output.template.scope)
-        assert type(variable) is Variable
-        if name in output.bound or variable.definition or not advisor.may_search():
+        if type(variable) is not Variable or not variable.stage or variable.definition:
             continue
-        if _belongs_to_transformer(variable, output):
+        if advisor.may_search() and _belongs_to_transformer(variable, output):
             advisor.report(
                 "wrong-phase",
                 f"`{name}` is a variable of the transformer, and is gone when the expansion runs; "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Final
 
-from macrolens.checks.definitions import is_private
 from macrolens.syntax.objects import identifiers_in
 
 if TYPE_CHECKING:
@@ -38,11 +37,12 @@ def check_repetition(advisor: Advisor, definitions: Definitions, output: Output)
                     break
             seen[variable].append(site)
     macro = output.macro
-    # The author of a private macro knows what each of its uses passes.
-    if not repeated or macro is None or is_private(macro):
+    if not repeated or macro is None:
         return
     for variable, (first, second) in repeated.items():
-        if variable not in outline.names and _is_any_expression(definitions, output, variable):
+        if variable in outline.names or not _is_any_expression(definitions, variable):
+            continue
+        if advisor.may_search() and definitions.may_get_anything(macro, variable):
             _report(advisor, variable, first, second)
 
 
@@ -53,7 +53,7 @@ def _on_one_path(one: Path, other: Path) -> bool:
     return True
 
 
-def _is_any_expression(definitions: Definitions, output: Output, variable: PatternVariable) -> bool:
+def _is_any_expression(definitions: Definitions, variable: PatternVariable) -> bool:
     at = definitions.positions.get(variable)
     if at is None or at.index < 0 or _NO_EXPRESSION.search(variable.name):
         return False

@@ -6,6 +6,7 @@ names are all known. The rest wait for a use, which tells them from a `hygiene-m
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from macrolens.syntax.objects import Identifier
 
 _MOST_RULES: Final = 200
+_TEMPORARY: Final = re.compile(r"te?mp|new|^t\d*$")
 
 
 @dataclass(slots=True)
@@ -99,23 +101,34 @@ def _is_telling(clues: Clues, site: Site, output: Output, unused: list[PatternVa
 def _check_arguments(advisor: Advisor, definitions: Definitions, output: Output) -> None:
     """A name that goes to another macro may be a binder or a tag, so it takes a clear slip."""
     outline, scope, rule = output.outline, output.template.scope, output.rule
-    if rule is None or (definitions.used.issuperset(rule.variables) and not outline.handed_calls):
+    free = [name for name in outline.handed if resolve(name.form, scope) is None]
+    if rule is None or not free:
         return
-    unused = {v.name: v for v in rule.variables if v not in definitions.used}
+    unused = {v.name for v in rule.variables if v not in definitions.used}
     counts = Counter(name.name for name in output.template.introduced)
-    for name in outline.handed:
-        identifier = name.form
-        if counts[name.name] > 1 or len(name.name) < 3 or resolve(identifier, scope) is not None:
+    tags = {variable.name for variable in advisor.keywords}
+    for part in free:
+        identifier, name = part.form, part.name
+        if counts[name] > 1 or name in tags or not is_certain(identifier, scope):
             continue
-        if not is_certain(identifier, scope) or not advisor.may_search():
-            continue
+        if not advisor.may_search():
+            return
         clues = find_clues(advisor, identifier, scope, [rule.owner], rule.variables, outline)
-        is_variable = clues.near in unused and _stem(clues.near) != _stem(name.name)
-        is_callee = (
-            name in outline.handed_calls and len(name.name) > 5 and clues.meaning is not None
-        )
-        if (is_variable or is_callee) and not _is_literal(name.name, output):
+        is_variable = len(name) > 2 and clues.near in unused and _stem(clues.near) != _stem(name)
+        is_callee = part in outline.handed_calls and len(name) > 5 and clues.meaning is not None
+        is_stray = clues.sibling is not None and _is_expression(definitions, clues.sibling)
+        if (is_variable or is_callee or is_stray) and not _is_literal(name, output):
             report_unbound(advisor, identifier, clues)
+
+
+def _is_expression(definitions: Definitions, variable: PatternVariable) -> bool:
+    """Does its rule evaluate the variable, and no rule bind or assign one of that name?"""
+    outlines = [output.outline for output in definitions.outputs[:_MOST_RULES]]
+    if any(name and name.name == variable.name for each in outlines for name in each.names):
+        return False
+    sites = (site for each in outlines for site in each.inserts)
+    is_evaluated = any(site.part.variable is variable and site.is_sure for site in sites)
+    return is_evaluated and not variable.depth and not _TEMPORARY.search(variable.name)
 
 
 def _stem(name: str | None) -> str:

@@ -11,7 +11,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, Final
 
 from macrolens.checks.coverage import Coverage
-from macrolens.checks.definitions import is_private, members, subpatterns
+from macrolens.checks.definitions import members, subpatterns
 from macrolens.dialects.dialect import Feature
 from macrolens.rules.pattern import Capture, Datum, ListPattern, Literal
 from macrolens.syntax.objects import Cons, Identifier, elements, head_name, identifiers_in
@@ -31,8 +31,7 @@ _LONGEST_CLAUSE: Final = 20_000
 def check_unused(advisor: Advisor, definitions: Definitions, rules: RuleSet) -> None:
     used, macro = definitions.used, definitions.macro_of.get(rules)
     idle = [(rule, v) for rule in rules.rules for v in rule.variables if v not in used]
-    # A private macro is often a callback, which has to take what its caller passes.
-    if not idle or macro is None or rules.kind == "identifier-syntax" or is_private(macro):
+    if not idle or macro is None or rules.kind == "identifier-syntax":
         return
     in_use = {v.name for rule in rules.rules for v in rule.variables if v in used}
     times_idle = Counter(variable.name for _, variable in idle)
@@ -42,6 +41,8 @@ def check_unused(advisor: Advisor, definitions: Definitions, rules: RuleSet) -> 
             continue
         if times_idle[name] > 1 or _may_be_keyword(position) or not advisor.may_search():
             continue
+        if not definitions.may_get_anything(macro, variable):
+            continue  # a private macro is often a callback, which has to take what it is passed
         if is_unused(definitions, rule, variable) and _looks_dropped(
             definitions, position, name in in_use
         ):
@@ -80,7 +81,8 @@ def _looks_dropped(definitions: Definitions, position: Position, is_used_elsewhe
         result = elements(result)[-1]
     if _REJECTS.search(head_name(result) or "") or rule.fender is not None:
         return False
-    if type(result) is Identifier and sum(v not in used for v in rule.variables) > 1:
+    idle = [definitions.positions.get(v) for v in rule.variables if v not in used]
+    if type(result) is Identifier and sum(not (at and _may_be_keyword(at)) for at in idle) > 1:
         return False  # it picks one term out of many
     if len(rule.owner.rules) == 1:
         # With none of several variables used, the macro is a stub.
@@ -88,7 +90,7 @@ def _looks_dropped(definitions: Definitions, position: Position, is_used_elsewhe
     neighbours = [p for p in subpatterns(position.holder) if type(p) is Capture]
     if not any(neighbour.variable in used for neighbour in neighbours):
         return False
-    if head_name(result) == definitions.macro_of[rule.owner].name and _is_fallback(rule):
+    if position.holder.repeated is not None and _is_fallback(rule):
         return False  # it skips a term that the rules before it have no interest in
     # A case that ends a recursion has no need of what the others carry along.
     return not (is_used_elsewhere and _selects_a_case(rule) and not _recurs(definitions, rule))
