@@ -103,7 +103,7 @@ function addBindings(page: Page, bindings: Step["bindings"]): void {
   if (bindings.length === 0) return;
   addHeading(page, "Pattern variables");
   const rows = bindings.map(({ name, depth, text }) => ({
-    left: name + " ...".repeat(depth),
+    left: "(".repeat(depth) + name + " ...)".repeat(depth),
     text,
   }));
   const width = rows.reduce((widest, { left }) => Math.max(widest, left.length), 0);

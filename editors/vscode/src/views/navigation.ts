@@ -40,7 +40,9 @@ export function registerNavigation(views: Views): vscode.Disposable {
         const actions = view.outdated
           ? [{ title: `Out of date: ${view.outdated}`, command: "" }]
           : view.actions();
-        return actions.map((action) => new vscode.CodeLens(new vscode.Range(0, 0, 0, 0), action));
+        // A lens on an empty range would vanish for a moment whenever the text is replaced.
+        const range = document.lineAt(0).rangeIncludingLineBreak;
+        return actions.map((action) => new vscode.CodeLens(range, action));
       },
     }),
   );
