@@ -22,6 +22,7 @@ real-vscode: vscode-node
 
 vsix: $(VSCODE_MODULES) | .venv ## Build editors/vscode/macrolens.vsix
 	$(VSCODE_NPM) run build
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check packaging
 	.venv/bin/python $(VSCODE)/tools/bundle_server.py $(VSCODE)/dist/server
 	$(VSCODE_NPM) run package
 

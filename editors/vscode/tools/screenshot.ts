@@ -69,7 +69,7 @@ try {
   await user.press("Control+Shift+m");
   await user.sees(vscode.page.locator(".markers-panel"), /no rule/);
   await user.view.click(";; ‸Before");
-  await user.run("View: Increase Editor Height");
+  await user.run("Increase Editor Height");
   await user.press("Control+End");
   await user.view.button("Forward").waitFor();
   await user.code.underlines(".squiggly-error", ["(b 2 3)"]);
