@@ -1,0 +1,1 @@
+"""Fuzzers for the reader and the expander. `python -m fuzz --help` tells how to run them."""
