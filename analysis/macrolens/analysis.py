@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
+
+from macrolens.results import Diagnostic, Location, Related
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from macrolens.expander.record import Record
     from macrolens.expander.session import Session
-    from macrolens.expander.top_level import TopLevel, Unit
+    from macrolens.expander.top_level import TopLevel
+    from macrolens.expander.units import Unit
     from macrolens.project.project import Setup
-    from macrolens.results import Diagnostic
-    from macrolens.syntax.faults import Fault
+    from macrolens.syntax.faults import Fault, Severity
     from macrolens.syntax.reader import Reading
 
 
 class Analysis:
     """Valid until the workspace is next told of a change.
 
-    `top` is the file's own top level, or that of the library which includes it. `faults` are what
-    the `diagnostics` were made from, in the same order.
+    `top` is the file's own top level, or that of the library which includes it. `faults` and
+    `severities` are what the `diagnostics` are made from, in the same order.
     """
 
     def __init__(self, reading: Reading, setup: Setup, session: Session, top: TopLevel) -> None:
@@ -31,8 +34,21 @@ class Analysis:
         self.session = session
         self.top = top
         self.faults: list[Fault] = []
-        self.diagnostics: list[Diagnostic] = []
+        self.severities: list[Severity] = []
         self.is_provisional = False  # the quick limits left some uses for a full analysis
+
+    @cached_property
+    def diagnostics(self) -> list[Diagnostic]:
+        return [
+            Diagnostic(
+                Location.of(fault.span),
+                severity,
+                fault.code,
+                fault.message,
+                tuple(Related(Location.of(note.span), note.message) for note in fault.notes),
+            )
+            for fault, severity in zip(self.faults, self.severities, strict=True)
+        ]
 
     @property
     def uses(self) -> int:
@@ -51,8 +67,12 @@ class Analysis:
 
     def units_between(self, start: int, end: int) -> list[Unit]:
         """The units that may have recorded something about the text from `start` to `end`."""
-        units = self.top.units
         if self.top.path != self.file.path:
-            return units
-        spans = ((unit, unit.form.span) for unit in units)
-        return [unit for unit, span in spans if span and span.end >= start and span.start <= end]
+            return self.top.units
+
+        def overlaps(first: Unit, last: Unit) -> bool:
+            before, after = first.form.span, last.form.span
+            return bool(before and after and after.end >= start and before.start <= end)
+
+        near = [each for each in self.top.stretches if overlaps(each.units[0], each.units[-1])]
+        return [unit for stretch in near for unit in stretch.units if overlaps(unit, unit)]

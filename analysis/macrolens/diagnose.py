@@ -1,33 +1,28 @@
-"""From the faults in a file's records to its diagnostics."""
+"""Chooses which of the faults in a file's records to show, and how severe each is."""
 
 from __future__ import annotations
 
 import re
 from typing import TYPE_CHECKING, Final
 
-from macrolens.results import Diagnostic, Location, Related
 from macrolens.syntax.faults import DEFAULT_SEVERITY, Fault
 from macrolens.syntax.objects import Cons, Syntax, elements
-from macrolens.syntax.source import SourceFile, Span
+from macrolens.syntax.source import Span
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
-    from macrolens.expander.top_level import Unit
 
 _IGNORE: Final = re.compile(r";+[ \t]*macrolens:[ \t]*ignore\[([^\]\r\n]*)\]")
 
 
 def diagnose(analysis: Analysis) -> None:
     file = analysis.file
-    first_line = Span.between(file, 0, len(re.match(r"[^\r\n]{0,200}", file.text)[0]))  # type: ignore[index]
+    first_line = Span.between(file, 0, len(re.split(r"[\r\n]", file.text[:200])[0]))
     faults = [Fault("bad-config", problem, first_line) for problem in analysis.setup.problems]
     faults += analysis.reading.faults
-    for unit in [unit for unit in analysis.top.units if unit.summary != ()]:
-        if unit.summary is None:
-            unit.summary = _faults_of(unit)
-        faults += unit.summary
-    if any(fault is _PROVISIONAL for fault in faults):
-        analysis.is_provisional = True
+    for stretch in analysis.top.stretches:
+        faults += stretch.faults
+        analysis.is_provisional |= stretch.is_provisional
     ignored = _ignored(analysis) if faults and "macrolens:" in file.text else []
     seen = set()
     for fault in sorted((f for f in faults if f.span.file is file), key=_order):
@@ -36,27 +31,13 @@ def diagnose(analysis: Analysis) -> None:
             or fault.severity
             or DEFAULT_SEVERITY[fault.code]
         )
-        start, key = fault.span.start, _order(fault)[:3]
+        start, key = fault.span.start, _order(fault)
         is_ignored = any(fault.code in codes and a <= start < b for a, b, codes in ignored)
         if severity == "off" or is_ignored or key in seen:
             continue
         seen.add(key)
-        related = tuple(Related(Location.of(note.span), note.message) for note in fault.notes)
         analysis.faults.append(fault)
-        analysis.diagnostics.append(
-            Diagnostic(Location.of(fault.span), severity, fault.code, fault.message, related)
-        )
-
-
-_PROVISIONAL: Final = Fault("expansion-limit", "", Span.between(SourceFile("", ""), 0, 0))
-
-
-def _faults_of(unit: Unit) -> tuple[Fault, ...]:
-    records = [*unit.records, *([unit.advice] if unit.advice else [])]
-    faults = [fault for record in records for fault in record.faults]
-    if any(record.is_provisional for record in records):
-        return (_PROVISIONAL, *(fault for fault in faults if fault.code != "expansion-limit"))
-    return tuple(faults)
+        analysis.severities.append(severity)
 
 
 def _order(fault: Fault) -> tuple[int, int, str, str]:

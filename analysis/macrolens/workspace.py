@@ -177,8 +177,6 @@ class Workspace:
             top = document.top
             document.reader = document.session, document.setup
             document.session.sources.setup = document.setup
-            if top is not None and not quick:
-                top.reopen_provisional()
             if (
                 top is None
                 or top.has_state

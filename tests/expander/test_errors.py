@@ -113,3 +113,20 @@ def test_a_bug_of_ours_is_reported_on_its_form_alone(monkeypatch, caplog):
         ("bad-form", 2),
     ]
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_home_made_error_macro_gives_its_message():
+    (found,) = check("""
+        (define-syntax fail (syntax-rules () ((_) (fail "misused"))))
+        (define-syntax one (syntax-rules () ((_ a) a) ((_ . all) (fail "takes one" all))))
+        (list (one 1 2))
+        ;     ^^^^^^^^^ no-matching-rule
+    """)
+    assert found.message == "takes one `(1 2)` (in the expansion of `one`)"
+
+
+def test_in_a_library_an_undefined_head_is_no_macro():
+    check("""
+        (define-library (lib) (import (scheme base)) (begin (match 1 (() 2))))
+        ;                                                             ^^ bad-form
+    """)

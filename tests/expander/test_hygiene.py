@@ -87,3 +87,34 @@ def test_excess_ellipses_are_read_as_the_dialect_reads_them(dialect, expected):
 )
 def test_core_lowers_derived_forms(derived, core):
     assert expand(derived, core=True) == core
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source", "expected"),
+    [
+        ("chez", "(alias head car) (head x)", "(car x)"),
+        (
+            "guile",
+            "(define-syntax-rule (m e) (while 1 e)) (lambda (break) (m (break)))",
+            "(lambda (break.1) (while 1 (break.1)))",
+        ),
+        (
+            "guile",
+            "(define-syntax-rule (m e) (lambda* (#:key k) e)) (lambda (k) (m k))",
+            "(lambda (k.1) (lambda* (#:key k) k.1))",
+        ),
+        (
+            "chicken",
+            "(define-syntax m (syntax-rules () ((_) (define n 1)))) (define n 0) (m)",
+            "(define n 0) (define n 1)",
+        ),
+        (
+            "r6rs",
+            """(define-syntax m (syntax-rules () ((_) (define-record-type r))))
+               (m) (define-record-type r)""",
+            "(define-record-type (r.1 make-r.1 r?.1)) (define-record-type r)",
+        ),
+    ],
+)
+def test_names_that_a_form_implies_are_respected(dialect, source, expected):
+    assert expand(source, dialect) == expected

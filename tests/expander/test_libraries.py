@@ -95,3 +95,26 @@ def test_chez_modules_flatten_without_clashes():
 def test_an_unexpanded_form_hides_later_ones_only_if_it_may_define_macros(definer, skipped):
     source = f"(define-syntax ops (lambda (s) (getpid) #'({definer} op f))) (ops) (op 1)"
     assert analyse(source, "guile").not_expanded == skipped
+
+
+def test_a_library_of_the_file_exports_what_its_macro_needed():
+    source = f"(library (lib) (export twice) (import (rnrs)) {TWICE}) (import (lib)) (twice 1)"
+    assert expand(source, "chez").startswith("(library (lib) (export double)")
+
+
+def test_private_names_of_other_files_are_listed(project):
+    main = project(lib_sls=f"(library (lib) (export twice) (import (rnrs)) {TWICE})")
+    assert expand("(import (lib)) (twice 1)", "r6rs", path=main) == (
+        ";; Not exported by (lib), so unbound here: double (import (lib)) (double 1)"
+    )
+
+
+def test_a_library_may_fill_a_table_while_it_defines_its_keywords(project):
+    main = project(
+        table_sls="(library (table) (export t) (import (rnrs)) (define t (make-eq-hashtable)))",
+        entry_sls="""(library (entry) (export a) (import (rnrs) (table))
+                       (define-syntax a (begin (hashtable-set! t 'a 5) (lambda (s) 0))))""",
+    )
+    source = """(import (rnrs) (table) (entry))
+                (define-syntax m (lambda (s) (hashtable-ref t 'a #f))) (m)"""
+    assert expand(source, "r6rs", path=main).endswith(" 5")

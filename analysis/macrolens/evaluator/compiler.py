@@ -149,7 +149,7 @@ class Compiler:
         return self._globals.fetcher(reference)
 
     def _set(self, form: Form, layout: Layout, tail: bool) -> Code:
-        target, value = form.parts[1], self.compile(form.parts[2], layout, False)
+        target, value = form.parts[1], self._sequence(form.parts[2:], layout, False)
         if not isinstance(target, Reference):
             return _lacking(f"assigns to `{show(form.source, 40)}`", form)
         place, mutate, assign = (

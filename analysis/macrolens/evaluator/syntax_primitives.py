@@ -82,6 +82,8 @@ def strip_syntax(machine: Machine, value: Value) -> Value:
 
 @primitive("datum->syntax", "datum->syntax-object")
 def datum_to_syntax(machine: Machine, context: Value, datum: Value) -> Value:
+    if type(context) is not Identifier and machine.host.dialect_name() in ("guile", "auto"):
+        return datum_to_syntax_like(machine, context, datum)
     return _with_mark(machine, datum, _identifier("datum->syntax", context).mark)
 
 
@@ -126,7 +128,7 @@ def generate_temporaries(machine: Machine, items: Value) -> Value:
     return make_list([Identifier("t", Mark(machine.step, None, nowhere, {}), None) for _ in listed])
 
 
-@primitive("new-identifier", "generate-identifier")
+@primitive("new-identifier", "make-synthetic-identifier", "generate-identifier")
 def new_identifier(machine: Machine, name: Value = "t") -> Value:
     return Identifier(display(name), Mark(machine.step, None, machine.scope.module, {}), None)
 

@@ -44,7 +44,7 @@ class Builtins:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._bindings: dict[Builtin, Binding] = {}
-        self.extensions: set[str] = set()  # the keywords met so far that are not standard
+        self.extensions: set[str] = set()  # the keywords met so far that may not be there
         self._libraries: dict[LibraryName, dict[str, Binding] | None] = {}
         self.base = self._lookup(lambda: base_names(session.dialect))
         self.prelude = Module(self._lookup(prelude_names), loose_literals=True)
@@ -58,11 +58,24 @@ class Builtins:
             builtin = table().get(name)
             if builtin is None:
                 return None
-            if builtin.kind != "variable" and name not in base_names(DIALECTS["r7rs"]):
+            if builtin.kind != "variable" and name not in self._certain_names():
                 self.extensions.add(name)
             return self.binding(builtin)
 
         return _Lookup(find).__getitem__
+
+    def _certain_names(self) -> Mapping[str, Builtin]:
+        """Those that are there without an import in any implementation of the dialect."""
+        dialect = self._session.dialect
+        if dialect.lenient:
+            return base_names(DIALECTS["r7rs"])
+        own = library_names(dialect, (dialect.name,)) if dialect.private_references else None
+        return own or base_names(dialect)
+
+    def core(self, name: str) -> Binding | None:
+        """What a name means where the expansion will run."""
+        is_there = not self._session.dialect.private_references or name in self._certain_names()
+        return self.base(name) if is_there else None
 
     def standard(self, name: str) -> Binding:
         return SPECIALS.get(name) or self.binding(Builtin("variable", name))

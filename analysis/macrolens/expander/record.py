@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from macrolens.hygiene.bindings import PatternVariable
+from macrolens.program.nodes import Binder, Reference
+
 if TYPE_CHECKING:
     from macrolens.expander.steps import Macro, Step
     from macrolens.hygiene.scopes import Module, Reads
-    from macrolens.program.nodes import Reference
     from macrolens.rules.rule import RuleSet
     from macrolens.rules.template import Template
     from macrolens.syntax.faults import Fault
@@ -44,3 +46,13 @@ class Record:
         self.has_notes = False  # some fault, shown or not, pointed elsewhere
         self.is_provisional = False  # cut short by the quick limits
         self.was_evaluated = False  # a transformer used a variable that the form defines
+
+    def release(self) -> None:
+        """Break the cycles of a record that is no longer wanted, so that it is freed at once."""
+        for step in self.steps:
+            vars(step).clear()
+        for reference in self.references:
+            # A rule's variables name the scope around the rule, which may be another record's.
+            is_owner = type(reference) is Binder and type(reference.binding) is not PatternVariable
+            if is_owner and reference.scope.depth:
+                reference.scope.names.clear()

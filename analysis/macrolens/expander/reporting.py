@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 
 # These are what the arguments of a macro draw when they are taken for those of a procedure.
 _STRUCTURAL: Final = frozenset(
-    ["bad-form", "macro-as-value", "duplicate-binding", "not-in-dialect", "wrong-phase"]
+    [
+        "bad-form",
+        "macro-as-value",
+        "duplicate-binding",
+        "not-in-dialect",
+        "wrong-phase",
+        "pattern-variable-outside-template",
+    ]
 )
 _MOST_FAULTS: Final = 1_000
 # A file in which this many uses have run into a limit gives later ones a smaller share.
@@ -76,7 +83,7 @@ class Reporting:
             fixes = ()
             if self.step is not None and self.step.output is not None and code != "expansion-limit":
                 message += f" (in the expansion of `{self.step.use.macro.name}`)"
-        if not any(fault.span is primary and fault.code == code for fault in faults):
+        if not any(fault.span is primary and fault.message == message for fault in faults):
             faults.append(Fault(code, message, primary, related, tuple(fixes), severity))
 
     def place(self, culprit: Place) -> Span | None:

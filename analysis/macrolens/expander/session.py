@@ -19,6 +19,7 @@ from macrolens.expander.top_level import TopLevel
 from macrolens.expander.transformers import Unusable
 from macrolens.expander.unknown import SourceModule
 from macrolens.hygiene.bindings import Binding, Entry
+from macrolens.hygiene.scopes import LIBRARY_NAME
 from macrolens.limits import Budget
 from macrolens.syntax.objects import Cons, head_name
 
@@ -51,16 +52,20 @@ class Session:
         self._loading: Library | None = None
 
     def new_module(self, has_base: bool) -> SourceModule:
-        base, dialect = self.builtins.base, self.dialect
+        dialect, base, core = self.dialect, self.builtins.base, self.builtins.core
 
-        def unless_declared(name: str) -> Binding | None:
-            """Where the file may be for any Scheme, one Scheme's keyword may be its variable."""
+        def unless_hidden(name: str) -> Binding | None:
+            """A name that is only assumed to be there gives way to what the file says."""
             binding = base(name)
-            is_odd = name in self.builtins.extensions
-            return None if is_odd and module.declares(name) else binding
+            if name not in self.builtins.extensions:
+                return binding
+            is_module = dialect.private_references and module.own(LIBRARY_NAME) is not None
+            return None if is_module or module.declares(name) else binding
 
-        names = _nothing if not has_base else unless_declared if dialect.lenient else base
+        is_loose = dialect.lenient or dialect.private_references
+        names = _nothing if not has_base else unless_hidden if is_loose else base
         module = SourceModule(names, dialect.literals_by_spelling or dialect.lenient)
+        module.given = core if has_base else _nothing
         return module
 
     def scan_library(self, library: Library, reading: Reading) -> None:

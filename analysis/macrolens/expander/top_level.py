@@ -1,78 +1,61 @@
 """Expands a file form by form, and after an edit redoes only the forms that it affects.
 
-A unit is a top-level form, or a form directly inside a library or a top-level `begin`. It is
-scanned for its definitions, finished, and then checked. Each of the three notes what it looked up
-in the file's modules, and stands for as long as those lookups give the same answers. `_suspects`
-holds every key whose answer may have changed, so that most units are passed with one set test.
+A record notes what its form looked up in the file's modules, and stands for as long as those
+lookups give the same answers. `_suspects` holds every key whose answer may have changed.
 """
 
 from __future__ import annotations
 
 import logging
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, Final
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
 from macrolens.expander.bodies import Body, Deferred
 from macrolens.expander.forms.libraries import LibraryForm, library_form, scan_declaration
 from macrolens.expander.record import Record
 from macrolens.expander.specials import SPECIALS
+from macrolens.expander.units import STRETCH_LENGTH, Stretch, Unit
 from macrolens.expander.unknown import SourceModule, declared_key, may_define_anything
 from macrolens.hygiene.bindings import Variable
 from macrolens.hygiene.resolve import resolve
+from macrolens.limits import Cancelled
 from macrolens.program.nodes import FAILED, GROUP, Form, Node
 from macrolens.syntax.objects import Cons, Syntax, elements, head_name
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator, Set
 
     from macrolens.expander.session import Session
-    from macrolens.hygiene.scopes import Module, Table
+    from macrolens.hygiene.scopes import Module
 
 _LIBRARY_HEADS: Final = ("library", "define-library", "module")
 _log: Final = logging.getLogger("macrolens")
 
 
-class Unit:
-    """`keys` are all that its records looked up. `summary` is the workspace's to use."""
-
-    __slots__ = (
-        "advice",
-        "deferred",
-        "defined",
-        "finish",
-        "form",
-        "keys",
-        "node",
-        "scan",
-        "summary",
-    )
-
-    def __init__(self, form: Syntax) -> None:
-        self.form = form
-        self.node: Node = None
-        self.deferred: list[Deferred] = []
-        self.defined: Table = {}
-        self.keys: set[object] = set()
-        self.scan = Record()
-        self.finish: Record | None = None
-        self.advice: Record | None = None
-        self.summary: Any = None
-
-    @property
-    def records(self) -> list[Record]:
-        return [self.scan] if self.finish is None else [self.scan, self.finish]
+@dataclass(slots=True)
+class _Begin:
+    form: Cons
+    plan: _Plan
 
 
+# A module's forms in order, with those that are as they were still in their stretches.
+_Plan: TypeAlias = "list[Stretch | _Begin | Syntax]"
+
+
+@dataclass(eq=False, slots=True)
 class _Part:
-    """One module of the file, with its units by form."""
+    """One module of the file. It is `is_settled` unless its last run was cancelled."""
 
-    def __init__(self, module: SourceModule) -> None:
-        self.module = module
-        self.units: dict[Syntax, Unit] = {}
-        self.order: list[Unit] = []
-        self.declarations: set[Syntax] = set()
-        self.spare: dict[object, Variable] = {}
-        self.may_redefine = True
+    module: SourceModule
+    units: dict[Syntax, Unit] = field(default_factory=dict)
+    stretches: list[Stretch] = field(default_factory=list)
+    declarations: Set[Syntax] = frozenset()
+    spare: dict[object, Variable] = field(default_factory=dict)
+    may_redefine: bool = True
+    is_settled: bool = False
 
 
 class TopLevel:
@@ -80,18 +63,18 @@ class TopLevel:
 
     def __init__(self, session: Session, path: str, is_lazy: bool = False) -> None:
         self.path = path
+        self.is_lazy = is_lazy
         self._session = session
         self._x = session.expander
-        self.is_lazy = is_lazy
         self._top = _Part(session.new_module(has_base=True))
         self._parts: dict[object, _Part] = {None: self._top}
         self._libraries: dict[Syntax, tuple[LibraryForm, _Part]] = {}
         self._suspects: set[object] = set()
         self._forms: list[Syntax] = []
+        self._units: list[Unit] | None = None
         self._is_new = True
         self._lost_evaluated = False
         self.module = self._top.module
-        self.units: list[Unit] = []
         self.evaluated_keys: set[object] = set()  # what the helpers of transformers looked up
 
     @property
@@ -99,24 +82,38 @@ class TopLevel:
         return [part.module for part in self._parts.values()]
 
     @property
+    def stretches(self) -> list[Stretch]:
+        """Those of the file's libraries, and then its own."""
+        parts = [*(part for _, part in self._libraries.values()), self._top]
+        return [stretch for part in parts for stretch in part.stretches]
+
+    @property
+    def units(self) -> list[Unit]:
+        if self._units is None:
+            self._units = list(chain.from_iterable(each.units for each in self.stretches))
+        return self._units
+
+    @property
     def has_state(self) -> bool:
         return any(module.has_state for module in self.modules)
 
     def commands(self, module: Module) -> list[Deferred]:
         """The top-level expressions of a module that have been scanned so far."""
-        units = [u for part in self._parts.values() if part.module is module for u in part.order]
-        return [item for unit in units for item in unit.deferred if item.work is None]
+        stretches = [
+            s for part in self._parts.values() if part.module is module for s in part.stretches
+        ]
+        return [d for s in stretches for unit in s.units for d in unit.deferred if d.work is None]
 
     def run(self, forms: list[Syntax], advise: Callable[[Unit], None] | None = None) -> bool:
         """Bring all units up to date. False if that takes a new start."""
         was_new, self._is_new = self._is_new, False
-        self._forms, self.units, self._libraries = forms, [], {}
+        self._forms, self._libraries, self._units = forms, {}, None
         dialect = self._session.dialect
         self._top.may_redefine = not dialect.top_level_is_body
         self._suspects.update(("library", key[0]) for key in self._parts if type(key) is tuple)
         self.module.names.clear()
-        self._run_module(self._top, forms, dialect.top_level_is_body)
-        in_use = [self._top, *(part for _, part in self._libraries.values())]
+        self._run_module(self._top, forms, dialect.top_level_is_body, frozenset())
+        in_use = {self._top, *(part for _, part in self._libraries.values())}
         self._parts = {key: part for key, part in self._parts.items() if part in in_use}
         is_unsound = self._lost_evaluated or not self._suspects.isdisjoint(self.evaluated_keys)
         if not was_new and (is_unsound or self.has_state):
@@ -124,46 +121,113 @@ class TopLevel:
         if advise is not None:
             self._advise(advise)
         self._suspects.clear()
+        for part in in_use:
+            part.is_settled = True
         return True
 
-    def _run_module(
-        self, part: _Part, forms: list[Any], is_body: bool, declarations: Any = ()
-    ) -> None:
-        units = part.units
-        groups = {
-            form: elements(form.cdr) for form in forms if form not in units and _is_begin(form)
-        }
-        leaves = [leaf for form in forms for leaf in groups.get(form, (form,))] if groups else forms
-        present = set(leaves)
-        recast = part.declarations.symmetric_difference(declarations) & units.keys()
-        part.declarations = set(declarations)
-        for form in (units.keys() - present) | recast:
-            self._retire(part, units.pop(form))
-        self._suspects.update(map(declared_key, present - units.keys()))
-        part.module.start(leaves)
-        part.order = order = []
-        names, suspects, finished = part.module.names, self._suspects, 0
-        for form in forms:
-            unit = units.get(form)
-            if unit is not None and suspects.isdisjoint(unit.keys) and unit.advice is not None:
-                names.update(unit.defined)
-                order.append(unit)
-                finished += not is_body
-                continue
-            if form in groups and (form in declarations or self._is_standard(form, "begin", part)):
-                for leaf in groups[form]:
-                    order.append(self._scanned(part, leaf, False))
-            elif part is not self._top or not self._run_library(form):
-                order.append(self._scanned(part, form, form in declarations))
-            if not is_body:
-                self._finish(order[finished:])
-                finished = len(order)
-        self._finish(order[finished:])
-        part.spare.clear()
-        self.units += order
+    # Which forms are new, and which are gone.
 
-    def _is_standard(self, form: Any, name: str, part: _Part) -> bool:
-        return resolve(form.car, part.module) is SPECIALS[name]
+    def _run_module(
+        self, part: _Part, forms: list[Syntax], is_body: bool, declarations: Set[Syntax]
+    ) -> None:
+        plan = self._survey(part, forms, declarations)
+        part.stretches = []
+        self._follow(part, plan, is_sequential=not is_body)
+        if is_body:
+            self._finish(part.stretches)
+        part.spare.clear()
+
+    def _survey(self, part: _Part, forms: list[Syntax], declarations: Set[Syntax]) -> _Plan:
+        was_settled, part.is_settled = part.is_settled, False
+        # A form that has become a declaration, or has ceased to be one, must be looked at again.
+        recast = [form for form in part.declarations ^ declarations if form in part.units]
+        part.declarations, is_whole = declarations, was_settled and not recast
+        unmatched = {s.forms[0]: s for s in part.stretches} if is_whole else {}
+        loose: list[Syntax] = []
+        plan = _plan(forms, unmatched, loose)
+        former = (
+            {form for s in unmatched.values() for form in s.forms} if is_whole else set(part.units)
+        )
+        gone = former.difference(loose)
+        for form in gone:
+            self._retire(part, form)
+        new_keys = Counter(declared_key(form) for form in loose if form not in former)
+        old_keys = Counter(map(declared_key, gone))
+        self._suspects.update(new_keys, old_keys)
+        del new_keys[None], old_keys[None]
+        part.module.start(partial(_leaves, plan), is_whole and new_keys == old_keys)
+        return plan
+
+    def _retire(self, part: _Part, form: Syntax) -> None:
+        unit = part.units.pop(form, None)
+        if unit is None:
+            return
+        self._suspects.update(unit.defined)
+        self._lost_evaluated |= unit.scan.was_evaluated
+        earlier = next((reads for module, reads in unit.scan.reads if module is part.module), {})
+        for key, binding in unit.defined.items():
+            # Not a variable that the form imported, or only redefined.
+            is_own = binding.scope is part.module and earlier.get(key) is not binding
+            if type(binding) is Variable and is_own:
+                part.spare[key] = binding
+        unit.answers = {}
+        if not unit.is_provisional:
+            for record in unit.records:
+                record.release()
+
+    # Scanning, finishing and checking.
+
+    def _follow(self, part: _Part, plan: _Plan, is_sequential: bool) -> None:
+        names, suspects, stretches = part.module.names, self._suspects, part.stretches
+        current: Stretch | None = None
+        for item in plan:
+            if type(item) is Stretch and self._is_unaffected(item):
+                names.update(item.defined)
+                stretches.append(item)
+                current = None
+                continue
+            if type(item) is _Begin and self._is_begin(part, item.form):
+                self._retire(part, item.form)
+                first, current = len(stretches), None
+                self._follow(part, item.plan, is_sequential=False)
+                if is_sequential:
+                    self._finish(stretches[first:])
+                continue
+            for form in _leaves(item.plan) if type(item) is _Begin else ():
+                self._retire(part, form)  # `begin` means something else here
+            for form in item.forms if type(item) is Stretch else [_form_of(item)]:
+                if part is self._top and self._run_library(form):
+                    self._retire(part, form)
+                    current = None
+                    continue
+                if current is None or len(current.units) == STRETCH_LENGTH:
+                    stretches.append(current := Stretch())
+                unit = part.units.get(form)
+                is_declaration = form in part.declarations
+                if (
+                    unit
+                    and unit.advice
+                    and suspects.isdisjoint(unit.keys)
+                    and self._fits(unit, is_declaration)
+                ):
+                    names.update(unit.defined)
+                    current.units.append(unit)
+                    continue
+                current.units.append(unit := self._scanned(part, form, is_declaration))
+                if is_sequential:
+                    self._finish_unit(unit)
+
+    def _is_unaffected(self, stretch: Stretch) -> bool:
+        is_enough = stretch.is_sealed and (self._x.is_quick or not stretch.is_provisional)
+        return is_enough and self._suspects.isdisjoint(stretch.keys)
+
+    def _fits(self, unit: Unit, is_declaration: bool) -> bool:
+        return unit.is_declaration == is_declaration and (
+            self._x.is_quick or not unit.is_provisional
+        )
+
+    def _is_begin(self, part: _Part, form: Cons) -> bool:
+        return form in part.declarations or resolve(form.car, part.module) is SPECIALS["begin"]
 
     def _run_library(self, form: Any) -> bool:
         if head_name(form) not in _LIBRARY_HEADS:
@@ -171,10 +235,8 @@ class TopLevel:
         library = library_form(form, resolve(form.car, self.module))
         if library is None:
             return False
-        key = (
-            library.name,
-            sum(other.name == library.name for other, _ in self._libraries.values()),
-        )
+        namesakes = sum(other.name == library.name for other, _ in self._libraries.values())
+        key = (library.name, namesakes)
         if key not in self._parts:
             self._parts[key] = _Part(self._session.new_module(has_base=False))
         part = self._parts[key]
@@ -187,27 +249,13 @@ class TopLevel:
         self._run_module(part, library.forms, True, library.declarations)
         return True
 
-    def _retire(self, part: _Part, unit: Unit) -> None:
-        self._suspects.update(unit.defined)
-        self._suspects.add(declared_key(unit.form))
-        self._lost_evaluated |= unit.scan.was_evaluated
-        for key, binding in unit.defined.items():
-            # Not one that the form imported, or only redefined.
-            if type(binding) is Variable and binding.scope is part.module:
-                earlier = [
-                    reads.get(key) for module, reads in unit.scan.reads if module is part.module
-                ]
-                if binding not in earlier:
-                    part.spare[key] = binding
-
     def _scanned(self, part: _Part, form: Syntax, is_declaration: bool) -> Unit:
-        unit = part.units.get(form)
-        if unit is not None and self._stands(unit.scan):
-            part.module.names.update(unit.defined)
-            return unit
-        if unit is not None:
-            self._retire(part, part.units.pop(form))
-        unit = Unit(form)
+        old = part.units.get(form)
+        if old is not None and old.is_declaration == is_declaration and self._stands(old.scan):
+            part.module.names.update(old.defined)
+            return old
+        self._retire(part, form)
+        unit = Unit(form, is_declaration)
         body = Body(part.module, part.may_redefine, is_top=True)
         body.deferred, body.spare = unit.deferred, part.spare
 
@@ -222,6 +270,11 @@ class TopLevel:
         try:
             if not self._recording(unit, unit.scan, scan):
                 may_define_anything(part.module)
+        except Cancelled:
+            # Whoever interrupted a full analysis would otherwise have to redo the quick one.
+            if old and old.is_provisional and Variable not in map(type, old.defined.values()):
+                part.units[form] = old
+            raise
         finally:
             part.module.writes = None
             self._suspects.update(unit.defined)
@@ -229,32 +282,37 @@ class TopLevel:
         self._session.evaluation.notice(unit.deferred)
         return unit
 
-    def _finish(self, units: list[Unit]) -> None:
-        if self.is_lazy:
+    def _affected(self, stretches: list[Stretch]) -> Iterator[Unit]:
+        for stretch in stretches:
+            if not self._is_unaffected(stretch):
+                stretch.is_sealed = False
+                yield from stretch.units
+
+    def _finish(self, stretches: list[Stretch]) -> None:
+        for unit in self._affected(stretches):
+            self._finish_unit(unit)
+
+    def _finish_unit(self, unit: Unit) -> None:
+        old = unit.finish
+        if self.is_lazy or (old is not None and self._stands(old)):
             return
-        suspects = self._suspects
-        for unit in [u for u in units if u.advice is None or not suspects.isdisjoint(u.keys)]:
-            if unit.finish is None or not self._stands(unit.finish):
-                unit.finish = unit.advice = unit.summary = None
-                record = Record()
-                self._recording(unit, record, partial(self._x.finish, unit.deferred))
-                unit.finish = record
+        if old is not None and not old.is_provisional:
+            unit.finish = None
+            old.release()
+        unit.advice, record = None, Record()
+        self._recording(unit, record, partial(self._x.finish, unit.deferred))
+        unit.finish, unit.answers = record, {}
 
     def _advise(self, advise: Callable[[Unit], None]) -> None:
-        suspects = self._suspects
-        for unit in [u for u in self.units if u.advice is None or not suspects.isdisjoint(u.keys)]:
+        stretches = self.stretches
+        for unit in self._affected(stretches):
             if unit.advice is None or not self._stands(unit.advice):
-                unit.advice = unit.summary = None
-                record = Record()
+                unit.advice, record = None, Record()
                 self._recording(unit, record, partial(advise, unit))
                 unit.advice = record
-
-    def reopen_provisional(self) -> None:
-        """Make the next run redo what the quick limits cut short."""
-        for part in self._parts.values():
-            for unit in part.units.values():
-                if any(record.is_provisional for record in unit.records):
-                    unit.advice = None
+        for stretch in stretches:
+            if not stretch.is_sealed:
+                stretch.seal()
 
     def _stands(self, record: Record) -> bool:
         if record.is_provisional and not self._x.is_quick:
@@ -262,7 +320,7 @@ class TopLevel:
         suspects = self._suspects
         for module, reads in record.reads:
             assert type(module) is SourceModule
-            for key in suspects.intersection(reads):
+            for key in reads.keys() & suspects:
                 # A reused variable is the same binding in a new place, which a note may show.
                 if record.has_notes or module.current(key) is not reads[key]:
                     return False
@@ -281,7 +339,9 @@ class TopLevel:
             x.step = None
             x.count_as_given_up(unit.form)
             message = f"Macrolens failed on this form ({type(error).__name__}); please report it"
-            x.report("internal-error", message, _head(unit.form))
+            x.report(
+                "internal-error", message, unit.form.car if type(unit.form) is Cons else unit.form
+            )
             return False
         finally:
             for module in modules:
@@ -291,23 +351,55 @@ class TopLevel:
                 module.reads = None
         return True
 
+    # The result.
+
     def nodes(self) -> list[Node]:
         """The whole file, expanded."""
         return [self._node(form, self._top) for form in self._forms]
 
     def _node(self, form: Any, part: _Part) -> Node:
-        if form in part.units:
-            return part.units[form].node
-        if form in self._libraries:
+        if part is self._top and form in self._libraries:
             library, part = self._libraries[form]
             return library.node([self._node(inner, part) for inner in library.forms])
+        if form in part.units:
+            return part.units[form].node
         inside = [self._node(inner, part) for inner in elements(form.cdr)]
         return Form(GROUP, [self._x.standard("begin", part.module), *inside], form, 1)
 
 
-def _head(form: Syntax) -> Syntax:
-    return form.car if type(form) is Cons else form
+def _plan(
+    forms: list[Any], stretches: dict[Syntax, Stretch], loose: list[Syntax], is_nested: bool = False
+) -> _Plan:
+    """Takes the stretches that it finds out of `stretches`, and adds the other forms to `loose`."""
+    plan: _Plan = []
+    index = 0
+    while index < len(forms):
+        form = forms[index]
+        stretch = stretches.get(form)
+        if stretch is not None and forms[index : index + len(stretch.forms)] == stretch.forms:
+            plan.append(stretches.pop(form))
+            index += len(stretch.forms)
+            continue
+        if not is_nested and head_name(form) == "begin" and form.length > 0:
+            plan.append(_Begin(form, _plan(elements(form.cdr), stretches, loose, is_nested=True)))
+        else:
+            plan.append(form)
+            loose.append(form)
+        index += 1
+    return plan
 
 
-def _is_begin(form: Syntax) -> bool:
-    return head_name(form) == "begin" and form.length > 0
+def _form_of(item: Stretch | _Begin | Syntax) -> Syntax:
+    form = item.form if isinstance(item, _Begin) else item
+    assert isinstance(form, Syntax)
+    return form
+
+
+def _leaves(plan: _Plan) -> list[Syntax]:
+    forms: list[Syntax] = []
+    for item in plan:
+        if isinstance(item, Syntax):
+            forms.append(item)
+        else:
+            forms += item.forms if isinstance(item, Stretch) else _leaves(item.plan)
+    return forms

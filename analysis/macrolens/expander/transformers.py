@@ -12,8 +12,9 @@ from macrolens.expander.steps import Abandon, Step, Transformer
 from macrolens.rules.escapes import ConversionError
 from macrolens.rules.mismatch import explain
 from macrolens.rules.template import Builder, Repeat, Template
-from macrolens.syntax.objects import Cons, Identifier, Mark, Syntax, head_name
+from macrolens.syntax.objects import Cons, Constant, Identifier, Mark, Syntax, elements, head_name
 from macrolens.syntax.places import span_of, written
+from macrolens.syntax.values import String
 from macrolens.syntax.wording import count, listing
 from macrolens.syntax.writer import show
 
@@ -72,9 +73,20 @@ def report_no_match(x: Expander, step: Step, rules: Sequence[Rule], form: Syntax
     why = explain(rules, form, step.scope, is_use=form is step.form)
     subject = "" if written(form) and form is step.form else f" `{show(form, 100)}`"
     message = f"no rule of `{name}` matches{subject}: {why.reason}"
+    if _is_home_made_error(rules, form):
+        text, *irritants = elements(form)[1:]
+        message = " ".join([text.value.text, *(f"`{show(each)}`" for each in irritants[:8])])
+        why.culprit, why.notes = form, [(form, f"`{name}` has no rule for this, on purpose")]
     if step.use is not step and step.use.macro is not step.macro:
         message += f" (in the expansion of `{step.use.macro.name}`)"
     x.fail("no-matching-rule", message, why.culprit, why.notes, why.fixes)
+
+
+def _is_home_made_error(rules: Sequence[Rule], form: Any) -> bool:
+    """Before `syntax-error`, a message went to a macro that takes no arguments, so as to fail."""
+    text = form.cdr.car if form.length > 1 else None
+    is_message = type(text) is Constant and type(text.value) is String
+    return is_message and all(rule.pattern.form.length == 1 for rule in rules)
 
 
 class Rules(Transformer):

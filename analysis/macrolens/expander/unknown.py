@@ -46,18 +46,19 @@ class SourceModule(Module):
     def __init__(self, base: Callable[[str], Binding | None], loose_literals: bool) -> None:
         super().__init__(base, loose_literals)
         self.commands: list[Deferred] = []  # the top-level expressions of an imported library
-        self.start(())
+        self.start(list, declares_the_same=False)
 
-    def start(self, forms: Iterable[Syntax]) -> None:
+    def start(self, forms: Callable[[], Iterable[Syntax]], declares_the_same: bool) -> None:
         self.forms = forms
-        self._declared: set[object] | None = None
+        if not declares_the_same:
+            self._declared: set[object] | None = None
 
     def current(self, key: object) -> Binding | None:
         """The answer that a lookup of a key would note now."""
         if type(key) is not tuple or key[0] != "declared":
             return self.names.get(key)
         if self._declared is None:
-            self._declared = {declared_key(form) for form in self.forms}
+            self._declared = {declared_key(form) for form in self.forms()}
         return YES if key in self._declared else None
 
     def declares(self, name: str) -> bool:

@@ -86,13 +86,14 @@ class Module(Scope):
     not, and `writes` notes what the form binds. That is all that the form's reuse depends on.
     """
 
-    __slots__ = ("base", "has_state", "loose_literals", "reads", "writes")
+    __slots__ = ("base", "given", "has_state", "loose_literals", "reads", "writes")
 
     def __init__(self, base: Callable[[str], Binding | None], loose_literals: bool) -> None:
         self.parent = self.module = self
         self.depth = 0
         self.names = {}
         self.base = base
+        self.given = base  # the part of `base` that printed code can count on
         self.loose_literals = loose_literals
         self.reads: Reads | None = None
         self.writes: Table | None = None

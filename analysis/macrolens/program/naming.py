@@ -69,7 +69,7 @@ class Names:
         if binding.scope is not None and binding.scope.module is module:
             return binding.name
         for spelling in (name, binding.name):
-            seen = module.find(spelling)
+            seen = module.names.get(spelling) or module.given(spelling)
             is_same = seen is binding or (
                 type(seen) is type(binding) is Predefined and _same(seen, binding)
             )
@@ -102,7 +102,7 @@ class Names:
             return
         name = self._plain(reference)
         rivals = self._variables.get(name)
-        own = binding.scope if type(binding) is Variable else None
+        own = binding.scope if binding else None
         if not rivals or (len(rivals) == 1 and own in rivals):
             return
         scope, key = reference.scope, binding or name

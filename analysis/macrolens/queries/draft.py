@@ -14,7 +14,7 @@ from macrolens.syntax.tokens import ABBREVIATIONS, start_of, token_pattern, toke
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
 
 _DEEPEST: Final = 1_000
 _FURTHEST_AHEAD: Final = 20_000

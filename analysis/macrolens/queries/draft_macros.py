@@ -8,7 +8,7 @@ from macrolens.expander.steps import Macro
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.hygiene.bindings import Binding
     from macrolens.hygiene.scopes import Module, Scope
     from macrolens.queries.draft import Draft, Term

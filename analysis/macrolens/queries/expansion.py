@@ -12,6 +12,7 @@ from macrolens.program.lowering import Lowering
 from macrolens.program.naming import Names
 from macrolens.program.nodes import FAILED, GROUP, SPLICE, Form, Node
 from macrolens.program.printing import Printer, references_in
+from macrolens.program.privacy import private_needs, remark, with_exports
 from macrolens.queries.elision import GAP
 from macrolens.queries.expansion_names import UsePrinter, is_taken
 from macrolens.queries.partial_expansion import PartialExpansion
@@ -238,8 +239,13 @@ def expand_file(analysis: Analysis, core: bool = False) -> str:
 
 def _expand_file(analysis: Analysis, core: bool) -> str:
     nodes = _lowered(analysis, analysis.top.nodes()) if core else analysis.top.nodes()
-    names = Names(references_in(nodes), lambda name: is_taken(analysis, name))
-    printer = Printer(names, analysis.dialect.private_references)
+    references, can_qualify = references_in(nodes), analysis.dialect.private_references
+    names = Names(references, lambda name: is_taken(analysis, name))
+    needs = {} if can_qualify else private_needs(references, names)
+    nodes = [with_exports(node, needs) for node in nodes]
+    printer = Printer(names, can_qualify)
     texts = [layout(form, options=analysis.dialect.reader).text for form in printer.forms(nodes)]
     gaps = ["\n\n" if "\n" in a or "\n" in b else "\n" for a, b in pairwise(texts)]
-    return "".join(text + gap for text, gap in zip(texts, [*gaps, "\n"], strict=False))
+    return remark(needs) + "".join(
+        text + gap for text, gap in zip(texts, [*gaps, "\n"], strict=False)
+    )

@@ -12,7 +12,7 @@ from macrolens.syntax.wording import count
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Macro, Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.rules.rule import Rule, RuleSet
     from macrolens.syntax.source import Chunk, Span
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 from macrolens.program.naming import Names
 from macrolens.program.nodes import DOT, FAILED, Form, Node, spliced
 from macrolens.program.printing import Printer, references_in
-from macrolens.queries.memo import is_written_in, remembered, units_on_screen
+from macrolens.queries.memo import is_written_in, remembered
 from macrolens.queries.one_line import one_line
 from macrolens.queries.tokens import tokens_between
 from macrolens.syntax.layout import layout
@@ -18,7 +18,7 @@ from macrolens.syntax.objects import Identifier, Syntax
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.syntax.source import Span
 
 # How much of an expansion is looked at, so that a huge one costs no more than a modest one.
@@ -100,7 +100,7 @@ class _Pruner:
 def previews_between(analysis: Analysis, start: int, end: int) -> list[Preview]:
     """The previews of the uses that end from `start` to `end`, in that order."""
     found: list[Preview] = []
-    for unit in units_on_screen(analysis, start, end):
+    for unit in analysis.units_between(start, end):
         previews = remembered(analysis, unit, _previews)
         found += previews[
             bisect_left(previews, start, key=_end) : bisect_right(previews, end, key=_end)

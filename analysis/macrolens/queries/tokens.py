@@ -11,7 +11,7 @@ from macrolens.expander.transformers import Procedural
 from macrolens.hygiene.bindings import Auxiliary, PatternVariable
 from macrolens.hygiene.resolve import resolve
 from macrolens.program.nodes import Binder
-from macrolens.queries.memo import is_written_in, remembered, units_on_screen
+from macrolens.queries.memo import is_written_in, remembered
 from macrolens.rules import pattern as patterns
 from macrolens.syntax.objects import Cons, Identifier, Syntax, Vector, elements, head_name
 from macrolens.syntax.tokens import ABBREVIATIONS
@@ -19,7 +19,7 @@ from macrolens.syntax.tokens import ABBREVIATIONS
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
     from macrolens.expander.record import Record
-    from macrolens.expander.top_level import Unit
+    from macrolens.expander.units import Unit
     from macrolens.hygiene.scopes import Scope
     from macrolens.rules.rule import RuleSet
     from macrolens.syntax.source import Span
@@ -56,7 +56,7 @@ class _Entry(NamedTuple):
 def tokens_between(analysis: Analysis, start: int, end: int) -> list[Token]:
     """The tokens that overlap a stretch of the file, in order."""
     found: dict[int, Token] = {}
-    for unit in units_on_screen(analysis, start, end):
+    for unit in analysis.units_between(start, end):
         entries = remembered(analysis, unit, _entries)
         first = bisect_left(entries, start, key=lambda entry: entry.token.span.end)
         last = bisect_left(entries, end, key=lambda entry: entry.token.span.start)

@@ -118,8 +118,8 @@ class Publisher:
 
 
 def convert_all(server: Server, analysis: Analysis) -> list[lsp.Diagnostic]:
-    pairs = zip(analysis.faults, analysis.diagnostics, strict=True)
-    return [convert(server, fault, diagnostic.severity) for fault, diagnostic in pairs]
+    pairs = zip(analysis.faults, analysis.severities, strict=True)
+    return [convert(server, fault, severity) for fault, severity in pairs]
 
 
 def convert(server: Server, fault: Fault, severity: Severity) -> lsp.Diagnostic:

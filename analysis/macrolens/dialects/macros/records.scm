@@ -146,6 +146,7 @@
       (define (constructor operands)
         (syntax-case operands ()
           (() (constructor (list (joined-name name "make-" name))))
+          ((make . _) (not (syntax->datum #'make)) #'(begin))
           ((make) #`(define make construct))
           ((make formals)
            #`(define (make . formals)

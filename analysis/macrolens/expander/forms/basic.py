@@ -93,7 +93,8 @@ def assign(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
             target,
             [(binding.identifier, f"`{target.name}` is defined here")],
         )
-    target, value = operands(x, form, 2, 2, "variable expression")
+    fewest = 1 if Feature.VALUELESS_BINDINGS in x.features else 2
+    target = operands(x, form, fewest, 2, "variable expression")[0]
     if type(target) is Identifier:
         place: Node = x.variable(target, binding, scope)
     elif type(target) is not Cons or (
@@ -102,7 +103,7 @@ def assign(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
         x.malformed(form, f"`set!` needs a variable here, not `{show(target, 40)}`", target)
     else:
         place = _place(x, target, scope)
-    return Form("set!", [keyword, place, x.expression(value, scope)], form)
+    return Form("set!", x.expressions(form.cdr.cdr, scope, [keyword, place]), form)
 
 
 def _place(x: Expander, target: Cons, scope: Scope) -> Node:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Final
 
+from macrolens.dialects import is_standard
 from macrolens.expander import unknown
 from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
 from macrolens.expander.libraries import Library, show_name
@@ -309,8 +310,8 @@ def change_module(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> 
 def module_reference(x: Expander, form: Any, scope: Scope) -> tuple[Any, Binding | None]:
     """The name and the meaning of Guile's `(@ (module) name)` or `(@@ (module) name)`."""
     keyword = resolve(form.car, scope)
-    is_standard = keyword is not None and keyword.scope is None and form.length == 3
-    name = library_name(form.cdr.car) if is_standard else None
+    is_builtin = keyword is not None and keyword.scope is None and form.length == 3
+    name = library_name(form.cdr.car) if is_builtin else None
     if name is None or type(form.cdr.cdr.car) is not Identifier:
         return form, None
     identifier, is_private = form.cdr.cdr.car, form.car.name == "@@"
@@ -323,6 +324,8 @@ def module_reference(x: Expander, form: Any, scope: Scope) -> tuple[Any, Binding
         binding = module.find(identifier.name)
     else:
         binding = library.exports.get(identifier.name)
+        if binding is None and is_private and not is_standard(x.dialect, name):
+            return identifier, Unknown(identifier.name)  # a table lists only what is exported
     return identifier, binding or Predefined(identifier.name, identifier.name)
 
 

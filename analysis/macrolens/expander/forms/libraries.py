@@ -57,7 +57,7 @@ class LibraryForm:
                 module.names[keyword] = binding
 
     def node(self, inside: list[Node]) -> Node:
-        return Form(KEPT, [self.form.car, self.form.cdr.car, *inside], self.form)
+        return Form(KEPT, [self.form.car, self.form.cdr.car, *inside], self.form, self.name)
 
 
 def library_form(form: Any, meaning: Binding | None) -> LibraryForm | None:
@@ -127,7 +127,11 @@ def _declaration(x: Expander, form: Any, body: Body) -> Node:
                 x.fail("import-cycle", f"`{show(name)}` includes itself", name)
             scope.bind(("declarations", path), unknown.YES)
             inside += forms_in(x, path, name)
-    elif kind is not None and (kind.startswith(("define", "let")) or kind in SPECIALS):
+    elif (
+        kind is not None
+        and (kind.startswith(("define", "let")) or kind in SPECIALS)
+        and kind != "body"
+    ):
         x.malformed(
             form, f"`{kind}` is not a library declaration; put it in `(begin ...)`", form.car
         )

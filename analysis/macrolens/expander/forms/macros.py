@@ -27,7 +27,7 @@ from macrolens.expander.transformers import (
     Unusable,
     describe,
 )
-from macrolens.hygiene.bindings import Auxiliary, Binding, Entry
+from macrolens.hygiene.bindings import Auxiliary, Binding, Entry, Variable
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.hygiene.scopes import ALIAS, Scope
 from macrolens.limits import LimitExceeded
@@ -38,9 +38,11 @@ from macrolens.syntax.objects import (
     Constant,
     Identifier,
     Syntax,
+    elements,
     head_name,
     identifiers_in,
 )
+from macrolens.syntax.values import String
 from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
@@ -187,6 +189,16 @@ def _nothing(form: Syntax) -> Node:
     return Form(SPLICE, [], form)
 
 
+def _may_register(spec: Syntax, scope: Scope) -> bool:
+    """Might making this transformer enter something in a table that other transformers read?"""
+    head = spec.car if type(spec) is Cons else None
+    binding = resolve(head, scope) if type(head) is Identifier else None
+    if type(binding) is Special and binding.name in ("begin", "let", "let*", "letrec", "letrec*"):
+        effects = [part for part in elements(spec)[1:-1] if type(part) is Cons]
+        return any(not (head_name(part) or "define").startswith("define") for part in effects)
+    return type(binding) is Variable
+
+
 def _define_macro(
     x: Expander,
     form: Cons,
@@ -198,7 +210,8 @@ def _define_macro(
 ) -> Node:
     macro = _new_macro(x, keyword, body.home, scope, form)
     body.define_keyword(x, keyword, macro)
-    _equip(x, macro, spec, lambda: make_transformer(x, spec, scope, unhygienic), body.is_top)
+    may_wait = body.is_top and not (x.is_lazy and _may_register(spec, scope))
+    _equip(x, macro, spec, lambda: make_transformer(x, spec, scope, unhygienic), may_wait)
     return _nothing(form)
 
 
@@ -299,7 +312,10 @@ def define_syntax_rule(
     x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body
 ) -> Node:
     x.note_definition(form, body)
-    has_documentation = form.length == 4 and type(form.cdr.cdr.car) is Constant
+    second = form.cdr.cdr.car if form.length > 3 else None
+    has_documentation = type(second) is Constant and type(second.value) is String
+    if form.length > 3 + has_documentation:
+        x.malformed(form, "a rule has one template; wrap these forms in `begin`", form.cdr.cdr)
     pattern, *_, template = operands(x, form, 2, 2 + has_documentation, "(name . pattern) template")
     if type(pattern) is not Cons:
         x.malformed(form, "`define-syntax-rule` needs `(name . pattern)` here", pattern)

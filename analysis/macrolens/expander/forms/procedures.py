@@ -28,11 +28,13 @@ def formals(
 ) -> list[Node]:
     """Bind parameters in a new scope. A lone rest parameter gives `[DOT, binder]`."""
     parts: list[Node] = []
-    has_defaults = False
+    has_defaults = takes_keys = False
     while type(listed) is Cons:
         formal, listed = listed.car, listed.cdr
         if type(formal) is Identifier:
             parts.append(x.bind(formal, scope, owner))
+            if not takes_keys:
+                continue
         elif _is_marker(x, formal, starred):
             parts.append(formal)
             has_defaults = True
@@ -41,6 +43,11 @@ def formals(
             parts.append([x.bind(formal.car, scope, owner), *default])
         else:
             x.bind(formal, scope, owner)
+        named = parts[-1][0] if type(parts[-1]) is list else parts[-1]
+        if type(named) is Constant:
+            takes_keys = show(named).endswith("key")
+        elif takes_keys:
+            named.binding.implicit = True  # its name makes its keyword
     if listed.length != 0:
         parts += (DOT, x.bind(listed, scope, owner))
     return parts
@@ -110,7 +117,8 @@ def define(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body
     while type(target) is Cons:
         headings.append(target)
         target = target.car
-    if len(headings) > 1 and Feature.CURRIED_DEFINE not in x.features:
+    may_curry = Feature.CURRIED_DEFINE in x.features or form_name(keyword) in _STARRED
+    if len(headings) > 1 and not may_curry:
         target = headings[1]
     binder = body.define_variable(x, name(x, form, target))
     if form_name(keyword).endswith("-public"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Final
 
+from macrolens.dialects.dialect import Feature
 from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
 from macrolens.expander.specials import definition_form, expression_form, form_name
 from macrolens.hygiene.bindings import Variable
@@ -110,8 +111,16 @@ class _Definition:
                 x.malformed(
                     form, f"a field is `(field accessor modifier)`, not `{show(spec)}`", spec
                 )
-            binders = [self.define(procedure) for procedure in procedures]
-            printed.append([x.bind(label, labels, form), *binders])
+            # Chicken's `(setter accessor)` defines nothing.
+            setters = [
+                p
+                for p in procedures[1:]
+                if type(p) is Cons and Feature.GENERALIZED_SET in x.features
+            ]
+            binders = [
+                self.define(procedure) for procedure in procedures if procedure not in setters
+            ]
+            printed.append([x.bind(label, labels, form), *binders, *setters])
             record.fields.append(Field(label.name, True, *binders))
         positions = {key: index for index, key in enumerate(labels.names)}
         made: Node = maker

@@ -101,7 +101,8 @@ def clauses_of(x: Expander, form: Cons, scope: Scope) -> tuple[RuleSet, RuleCont
         usage = f"({show(clauses[0], 30)} {show(clauses[1], 30)})"
         x.malformed(form, f"a rule needs parentheses of its own: `{usage}`", clauses[0])
     rules = RuleSet("syntax-rules", context, listed)
-    usable = [clause for clause in clauses if _is_rule(x, clause)]
+    with_fenders = has_fenders(x, form)
+    usable = [clause for clause in clauses if _is_rule(x, clause, with_fenders)]
     rules.incomplete = len(usable) < len(clauses)
     return rules, context, usable
 
@@ -110,8 +111,8 @@ def _has_pattern(clause: Any) -> bool:
     return clause.length == 2 and type(clause.car) is Cons
 
 
-def _is_rule(x: Expander, clause: Any) -> bool:
-    if clause.length == 3 and Feature.FENDERS not in x.features:
+def _is_rule(x: Expander, clause: Any, with_fenders: bool) -> bool:
+    if clause.length == 3 and not with_fenders:
         if x.dialect.lenient or not _looks_like_fender(clause.cdr.car):
             x.report("bad-form", _several_templates(clause), clause.cdr.cdr)
         else:

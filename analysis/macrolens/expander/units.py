@@ -1,0 +1,87 @@
+"""The pieces of a file that are reused from one analysis to the next."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final
+
+from macrolens.expander.record import Record
+
+if TYPE_CHECKING:
+    from macrolens.expander.bodies import Deferred
+    from macrolens.hygiene.scopes import Table
+    from macrolens.program.nodes import Node
+    from macrolens.syntax.faults import Fault
+    from macrolens.syntax.objects import Syntax
+
+STRETCH_LENGTH: Final = 24
+
+
+class Unit:
+    """A top-level form, or a form directly inside a library or a top-level `begin`.
+
+    It is scanned for its definitions, finished, and then checked, each with a record of its own.
+    `keys` are all that those records looked up.
+    """
+
+    __slots__ = (
+        "advice",
+        "answers",
+        "deferred",
+        "defined",
+        "finish",
+        "form",
+        "is_declaration",
+        "keys",
+        "node",
+        "scan",
+    )
+
+    def __init__(self, form: Syntax, is_declaration: bool) -> None:
+        self.form = form
+        self.is_declaration = is_declaration
+        self.node: Node = None
+        self.deferred: list[Deferred] = []
+        self.defined: Table = {}
+        self.keys: set[object] = set()
+        self.scan = Record()
+        self.finish: Record | None = None
+        self.advice: Record | None = None
+        self.answers: dict[object, Any] = {}  # what queries have worked out from the records
+
+    @property
+    def records(self) -> list[Record]:
+        return [self.scan] if self.finish is None else [self.scan, self.finish]
+
+    @property
+    def is_provisional(self) -> bool:
+        return any(record.is_provisional for record in self.records)
+
+    def faults(self) -> list[Fault]:
+        records = [*self.records, self.advice] if self.advice else self.records
+        faults = [fault for record in records for fault in record.faults]
+        if faults and self.is_provisional:
+            return [fault for fault in faults if fault.code != "expansion-limit"]
+        return faults
+
+
+class Stretch:
+    """Neighbouring units, summed up so that an edit elsewhere passes them all in one test."""
+
+    __slots__ = ("defined", "faults", "forms", "is_provisional", "is_sealed", "keys", "units")
+
+    def __init__(self) -> None:
+        self.units: list[Unit] = []
+        self.is_sealed = False  # the rest is up to date
+
+    def seal(self) -> None:
+        self.forms = [unit.form for unit in self.units]
+        self.defined: Table = {}
+        self.keys: set[object] = set()
+        self.faults: list[Fault] = []
+        self.is_provisional = False
+        for unit in self.units:
+            self.defined.update(unit.defined)
+            self.keys.update(unit.keys)
+            self.faults += unit.faults()
+            self.is_provisional |= unit.is_provisional
+        self.is_sealed = True
