@@ -93,6 +93,8 @@ export class Pane {
 
   /** Clicks at the `‸` in a piece of one line. */
   async click(marked: string): Promise<void> {
+    // A palette that is still fading out takes the editor's clicks.
+    await this.page.locator(".quick-input-widget").waitFor({ state: "hidden" });
     await this.lines.click({ position: await this.find(marked) });
   }
 
