@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Final
 
+from macrolens.checks.echoes import without_echoes
 from macrolens.syntax.faults import DEFAULT_SEVERITY, Fault
 from macrolens.syntax.objects import Cons, Syntax, elements
 from macrolens.syntax.source import Span
@@ -25,7 +26,7 @@ def diagnose(analysis: Analysis) -> None:
         analysis.is_provisional |= stretch.is_provisional
     ignored = _ignored(analysis) if faults and "macrolens:" in file.text else []
     seen = set()
-    for fault in sorted((f for f in faults if f.span.file is file), key=_order):
+    for fault in sorted((f for f in without_echoes(faults) if f.span.file is file), key=_order):
         severity = (
             analysis.setup.severity.get(fault.code)
             or fault.severity

@@ -1,7 +1,6 @@
 import pytest
 
 from checks.advice import analyse, cases, expect, fixed, rules
-from macrolens.checks.echoes import without_echoes
 
 BINDS_IT = rules("((_ e) (let ((it 1)) e))")
 
@@ -27,7 +26,6 @@ def test_hygiene_misses(program):
     expect("hygiene-miss", program, "guile")
 
 
-@pytest.mark.xfail(reason="a module does not note the names that macros introduce", strict=False)
 def test_a_top_level_definition_by_a_macro_is_missed():
     expect("hygiene-miss", rules("((_) (define n 0))") + "(m) (display «n»)", "guile")
 
@@ -121,5 +119,5 @@ def test_a_late_definition_moves_up():
     ],
 )
 def test_a_fault_at_a_use_stands_for_the_warning_on_its_template(program, code):
-    (fault,) = without_echoes(analyse(program, "guile").faults)
+    (fault,) = analyse(program, "guile").faults
     assert (fault.code, fault.span.text[:2]) == (code, "(m")

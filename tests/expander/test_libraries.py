@@ -118,3 +118,10 @@ def test_a_library_may_fill_a_table_while_it_defines_its_keywords(project):
     source = """(import (rnrs) (table) (entry))
                 (define-syntax m (lambda (s) (hashtable-ref t 'a #f))) (m)"""
     assert expand(source, "r6rs", path=main).endswith(" 5")
+
+
+def test_an_export_with_no_definition():
+    check("""
+        (define-library (lib) (export here gone) (import (scheme base)) (begin (define here 1)))
+        ;                                  ^^^^ missing-name
+    """)

@@ -83,3 +83,11 @@ def test_a_running_transformer_can_be_cancelled():
 def test_a_file_past_the_size_limit_says_so():
     (found,) = limited("(list 1 2 3) " * 100, **{"file-size": 1000})
     assert "1,000 characters" in found.message
+
+
+def test_a_full_analysis_takes_up_what_a_quick_one_stopped_inside_a_use():
+    workspace = Workspace()
+    macro = "(define-syntax id (syntax-rules () ((_ e) (list e))))"
+    workspace.set_text("untitled:test", COUNT + macro + f"(id (list {'(count) ' * 9000} (if)))")
+    assert workspace.analyse("untitled:test", quick=True).is_provisional
+    assert [d.code for d in workspace.analyse("untitled:test").diagnostics] == ["bad-form"]

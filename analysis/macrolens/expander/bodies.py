@@ -93,14 +93,18 @@ class Body:
             variable.identifier, variable.stage, variable.implicit = identifier, x.stage, False
             variable.definition = None
         variable.value = None
-        self.scope.bind(key_of(identifier), variable)
-        return x.binder(identifier, variable, self.scope)
+        return self._bind(x, identifier, variable)
 
     def define_keyword(self, x: Expander, identifier: Identifier, binding: Binding) -> None:
         identifier = self._as_defined(x, identifier)
         self._earlier(x, identifier)
+        self._bind(x, identifier, binding)
+
+    def _bind(self, x: Expander, identifier: Identifier, binding: Binding) -> Binder:
         self.scope.bind(key_of(identifier), binding)
-        x.binder(identifier, binding, self.scope)
+        if identifier.mark is not None and not self.scope.depth:
+            self.scope.bind(("introduced", identifier.name), binding)  # for `hygiene-miss`
+        return x.binder(identifier, binding, self.scope)
 
     def _as_defined(self, x: Expander, identifier: Identifier) -> Identifier:
         if self.scope.depth or not x.dialect.plain_top_level_names or identifier.mark is None:

@@ -22,6 +22,7 @@ class Record:
     __slots__ = (
         "faults",
         "given_up",
+        "halted",
         "has_notes",
         "is_provisional",
         "macros",
@@ -42,6 +43,7 @@ class Record:
         self.templates: list[Template] = []
         self.faults: list[Fault] = []
         self.given_up: list[Span] = []  # the forms that were not expanded
+        self.halted: list[Step] = []  # the uses that a limit stopped, its own or not
         self.reads: list[tuple[Module, Reads]] = []
         self.has_notes = False  # some fault, shown or not, pointed elsewhere
         self.is_provisional = False  # cut short by the quick limits

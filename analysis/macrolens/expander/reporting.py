@@ -153,7 +153,7 @@ class Reporting:
         else:
             return
         self._stop(runaway.busiest(step), reason)
-        step.use.is_stopped = True
+        self._halt(step.use)
         raise Abandon
 
     def overdrawn(self, form: Syntax, error: BaseException) -> None:
@@ -168,7 +168,7 @@ class Reporting:
             self.count_as_given_up(form)
             self.report("expansion-limit", f"this form {reason}", self.anchor or form)
             return
-        step.use.is_stopped = True
+        self._halt(step.use)
         is_in_transformer = step.output is None and type(step.macro.transformer) is Procedural
         looping = step if is_in_transformer else runaway.busiest(step)
         if is_in_transformer or looping.depth > 8:
@@ -180,11 +180,16 @@ class Reporting:
         # No one use is to blame, so it is the outermost that holds too much.
         ancestry = step.ancestry()
         for each in ancestry:
-            each.use.is_stopped = True
+            self._halt(each.use)
         self._stop(ancestry[-1], reason)
 
+    def _halt(self, use: Step) -> None:
+        if not use.is_stopped:
+            use.is_stopped = True
+            self.record.halted.append(use)
+
     def _stop(self, looping: Step, reason: str) -> None:
-        looping.use.is_stopped = True
+        self._halt(looping.use)
         name, use = looping.macro.name, looping.use.macro.name
         subject = f"`{name}`" if name == use else f"`{use}`, in `{name}`,"
         current, self.step = self.step, looping

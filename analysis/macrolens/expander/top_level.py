@@ -300,7 +300,11 @@ class TopLevel:
             unit.finish = None
             old.release()
         unit.advice, record = None, Record()
-        self._recording(unit, record, partial(self._x.finish, unit.deferred))
+        try:
+            self._recording(unit, record, partial(self._x.finish, unit.deferred))
+        finally:
+            for use in record.halted:
+                use.is_stopped = False  # one from the scan gets a new chance with the next finish
         unit.finish, unit.answers = record, {}
 
     def _advise(self, advise: Callable[[Unit], None]) -> None:

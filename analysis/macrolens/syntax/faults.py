@@ -38,6 +38,7 @@ DEFAULT_SEVERITY: Final[dict[str, Severity]] = {
     "spliced-into-if": "warning",
     "used-before-definition": "warning",
     "ambiguous-ellipsis": "warning",
+    "missing-name": "warning",
     "internal-error": "warning",
     "repeated-evaluation": "hint",
     "unused-pattern-variable": "hint",

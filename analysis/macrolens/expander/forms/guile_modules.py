@@ -11,6 +11,7 @@ from macrolens.expander.forms.imports import (
     export_pairs,
     find_library,
     library_name,
+    report_unexported,
     whole_library,
 )
 from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
@@ -72,6 +73,7 @@ def _interface(x: Expander, form: Cons, spec: Any) -> ImportSet:
     if "select" in options and type(options["select"]) is not Constant:
         items = proper_list(x, form, options["select"], "a list of names")
         pairs = [pair for item in items for pair in export_pairs(x, form, item)]
+        report_unexported(x, imported, [old for old, _ in pairs])
         imported = imported.only([(old.name, new.name) for old, new in pairs])
     if "prefix" in options:
         imported = imported.prefixed(name(x, form, options["prefix"]).name)

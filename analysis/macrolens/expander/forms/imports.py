@@ -15,11 +15,14 @@ from macrolens.hygiene.bindings import Binding, Entry, Predefined, Unknown
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.program.nodes import KEPT, SPLICE, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Constant, Identifier, Mark, Syntax, elements, head_name
+from macrolens.syntax.places import replacement
 from macrolens.syntax.values import Keyword, String
-from macrolens.syntax.wording import listing
+from macrolens.syntax.wording import listing, nearest
 from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from macrolens.dialects.dialect import LibraryName
     from macrolens.expander.bodies import Body
     from macrolens.expander.expander import Expander
@@ -53,6 +56,7 @@ class ImportSet:
     names: dict[str, Binding] = field(default_factory=dict)
     is_open: bool = False
     is_partial: bool = False  # the library may add to its exports at run time
+    is_exact: bool = False  # it surely has no other names
     mark: Mark | None = None
     is_local: bool = False
     marked: list[tuple[Identifier, Binding]] = field(default_factory=list)
@@ -116,7 +120,16 @@ def whole_library(x: Expander, form: Cons, reference: Syntax) -> ImportSet:
             library.exports_so_far(), is_open=not x.dialect.cyclic_imports, is_partial=True
         )
     names = library.module.names if library.module else {}
-    return ImportSet(library.exports, is_partial=unknown.SOME_EXPORTS in names)
+    doubts = (unknown.SOME_EXPORTS, unknown.SOME_NAMES, unknown.ANY_NAME)
+    # Implementations add to most standard libraries, so a table of one proves nothing.
+    is_known = library.module is not None or (
+        name[0] == "rnrs" and not x.dialect.private_references
+    )
+    return ImportSet(
+        library.exports,
+        is_partial=unknown.SOME_EXPORTS in names,
+        is_exact=is_known and not any(doubt in names for doubt in doubts),
+    )
 
 
 def _defined_beside_parent(x: Expander, name: LibraryName) -> Library | None:
@@ -156,6 +169,9 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
     inner, arguments = import_set(x, form, spec.cdr.car, scope), elements(spec.cdr.cdr)
     if kind in ("for", "library"):
         return inner
+    if kind in ("only", "rename", "alias"):
+        listed = [each.car if type(each) is Cons else each for each in arguments]
+        report_unexported(x, inner, listed)
     if kind in ("rename", "alias"):
         pairs = [_renaming(x, form, argument) for argument in arguments]
         kept = inner.without({old for old, _ in pairs} if kind == "rename" else set())
@@ -170,6 +186,19 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
     if kind == "drop-prefix":
         return inner.changed({key.removeprefix(names[0]): b for key, b in inner.names.items()})
     return inner.prefixed(names[0])
+
+
+def report_unexported(x: Expander, imported: ImportSet, listed: list[Any]) -> None:
+    for part in listed if imported.is_exact else ():
+        if type(part) is Identifier and part.name not in imported.names:
+            _report_missing_name(x, part, "this library does not export", imported.names)
+
+
+def _report_missing_name(x: Expander, name: Identifier, lack: str, others: Iterable[str]) -> None:
+    near = nearest(name.name, others)
+    message = f"{lack} `{name.name}`" + (f"; did you mean `{near}`?" if near else "")
+    fixes = replacement(f"Change to `{near}`", name, near) if near else ()
+    x.report("missing-name", message, name, (), fixes, "warning")
 
 
 def _same_mark(one: Mark | None, other: Mark | None) -> bool:
@@ -277,6 +306,9 @@ def export_all_of(x: Expander, form: Cons, specs: list[Any], scope: Scope, body:
         for inner, outer, spec in exported:
             binding = resolve(inner, scope)
             x.record.references.append(Reference(inner, binding, scope, x.step))
+            is_portable = not x.dialect.private_references
+            if binding is None and is_portable and unknown.is_surely_no_macro(inner, scope):
+                _report_missing_name(x, inner, "nothing here defines or imports", ())
             if not (
                 type(binding) is Macro and binding.scope and binding.scope.module is scope.module
             ):
