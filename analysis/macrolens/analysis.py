@@ -67,12 +67,14 @@ class Analysis:
 
     def units_between(self, start: int, end: int) -> list[Unit]:
         """The units that may have recorded something about the text from `start` to `end`."""
-        if self.top.path != self.file.path:
+        if self.top.path != self.file.path and self.top.focus_form is None:
             return self.top.units
 
         def overlaps(first: Unit, last: Unit) -> bool:
             before, after = first.form.span, last.form.span
-            return bool(before and after and after.end >= start and before.start <= end)
+            if before is None or after is None or before.file is not self.file:
+                return False
+            return after.end >= start and before.start <= end
 
         near = [each for each in self.top.stretches if overlaps(each.units[0], each.units[-1])]
         return [unit for stretch in near for unit in stretch.units if overlaps(unit, unit)]

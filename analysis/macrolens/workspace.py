@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
@@ -41,6 +42,7 @@ class _Document:
         self.reader = session, setup  # on whose behalf the dependencies were read
         self.top: TopLevel | None = None
         self.analysis: Analysis | None = None
+        self.host: Reading | None = None  # the file that includes this one
         self.includers: list[str] | None = None  # the files that may include this one
 
 
@@ -171,53 +173,64 @@ class Workspace:
         return session
 
     def _expand(self, document: _Document, quick: bool) -> Analysis:
-        reading = document.reading
         analysis = self._as_included(document, quick)
         if analysis is None:
-            top = document.top
+            if document.host is not None:
+                document.host = document.top = None
             document.reader = document.session, document.setup
-            document.session.sources.setup = document.setup
-            if (
-                top is None
-                or top.has_state
-                or not self._run(document, document.session, top, reading, quick)
-            ):
-                document.session.libraries.drop_stateful()
-                document.dependencies = Dependencies()
-                document.top = top = TopLevel(document.session, reading.file.path)
-                self._run(document, document.session, top, reading, quick)
-            analysis = Analysis(reading, document.setup, document.session, top)
+            top = self._bring_up_to_date(document, document.reading, quick)
+            analysis = Analysis(document.reading, document.setup, document.session, top)
         diagnose(analysis)
         return analysis
 
+    def _bring_up_to_date(self, document: _Document, reading: Reading, quick: bool) -> TopLevel:
+        """Expand the document's own text, or that of its host."""
+        session, setup = document.reader
+        session.sources.setup = setup
+        top = document.top
+        if top is None or top.has_state or not self._run(document, session, top, reading, quick):
+            session.libraries.drop_stateful()
+            document.dependencies = session.sources.dependencies = Dependencies()
+            if reading is document.host:
+                session.sources.depend_on(reading.file.path)
+            document.top = top = TopLevel(session, reading.file.path)
+            self._run(document, session, top, reading, quick)
+        return top
+
     def _as_included(self, document: _Document, quick: bool) -> Analysis | None:
         """The analysis of a file as a part of the one that includes it, if there is one."""
-        reading = document.reading
-        if any(head_name(form) in _MODULE_HEADS for form in reading.forms[:3]):
+        if any(head_name(form) in _MODULE_HEADS for form in document.reading.forms[:3]):
             return None
         if document.includers is None:
-            document.includers = find_includers(self.files, reading.file.path, document.setup)
+            document.includers = find_includers(
+                self.files, document.reading.file.path, document.setup
+            )
         for path in document.includers[:]:
-            try:
-                setup = self.project.setup(path, self.files.read(path))
-                session = self._session(setup)
-                session.sources.setup, session.sources.dependencies = setup, Dependencies()
-                outer, dependencies = session.sources.read(path), session.sources.dependencies
-            except Unreadable:
-                continue
-            top = TopLevel(session, path)
-            session.sources.focus, session.sources.focus_was_read = reading, False
-            previous, document.dependencies = document.dependencies, dependencies
-            try:
-                self._run(document, session, top, outer, quick)
-            finally:
-                included, session.sources.focus = session.sources.focus, None
-            if session.sources.focus_was_read:
-                document.top, document.reader = None, (session, setup)
-                return Analysis(included, setup, session, top)
-            document.dependencies = previous
+            with suppress(Unreadable):
+                if analysis := self._inside(path, document, quick):
+                    return analysis
             document.includers.remove(path)
         return None
+
+    def _inside(self, path: str, document: _Document, quick: bool) -> Analysis | None:
+        host = document.host
+        if host is None or document.top is None or host.file.path != path:
+            text = self.files.read(path)
+            setup = self.project.setup(path, text)
+            host = document.host = self._read(path, text, setup, None)
+            document.reader, document.top = (self._session(setup), setup), None
+        session, setup = document.reader
+        sources = session.sources
+        sources.focus, sources.focus_was_read = document.reading, False
+        try:
+            top = self._bring_up_to_date(document, host, quick)
+        finally:
+            included, sources.focus = sources.focus, None
+            if sources.focus_was_read:
+                # A macro took the file in, so its forms are not units that could be reused.
+                document.top = None
+        is_included = sources.focus_was_read or top.focus_form is not None
+        return Analysis(included, setup, session, top) if is_included else None
 
     def _run(
         self, document: _Document, session: Session, top: TopLevel, reading: Reading, quick: bool

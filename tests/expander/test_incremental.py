@@ -133,3 +133,21 @@ def test_editing_a_library_reaches_the_files_that_import_it(tmp_path):
             workspace.set_text(library, text)
         codes.append([d.code for d in workspace.analyse(user).diagnostics])
     assert codes == [["library-not-found"], [], ["no-matching-rule"]]
+
+
+def test_an_included_file_is_reused_form_by_form(tmp_path):
+    host, body = tmp_path / "lib.sld", str(tmp_path / "body.scm")
+    library = """(define-library (lib) (import (scheme base))
+                   (begin (define-syntax zero (syntax-rules () ((_) 0)))) (include "body.scm"))"""
+    host.write_text(library)
+    workspace = Workspace()
+    workspace.set_text(body, PROGRAM + "(zero)")
+    before = set(workspace.analyse(body).top.units)
+    workspace.set_text(body, PROGRAM + "(zero 1)")
+    analysis = workspace.analyse(body)
+    assert [unit.form.span.text for unit in analysis.top.units if unit not in before] == [
+        "(zero 1)"
+    ]
+    assert [d.code for d in analysis.diagnostics] == ["no-matching-rule"]
+    workspace.set_text(str(host), library.replace("(_) 0", "(_ n) n"))
+    assert workspace.analyse(body).diagnostics == []

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Final
 from macrolens.dialects import DIALECTS, base_names, library_names, prelude_names, prelude_source
 from macrolens.dialects.dialect import Builtin
 from macrolens.expander.blame import PRELUDE_PATH
-from macrolens.expander.forms.macros import make_transformer
 from macrolens.expander.forms.shapes import shaped_form
+from macrolens.expander.forms.transformer_specs import make_transformer
 from macrolens.expander.specials import REWRITES, SPECIALS
 from macrolens.expander.steps import Macro, Transformer
 from macrolens.expander.transformers import Native, Unusable

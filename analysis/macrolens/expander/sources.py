@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from macrolens.evaluator.errors import Unsupported
 from macrolens.project.files import Unreadable, is_scheme_source, is_under
 from macrolens.project.search import may_read
+from macrolens.syntax.objects import Cons, Constant
 from macrolens.syntax.reader import Reading, read
 from macrolens.syntax.source import SourceFile
+from macrolens.syntax.values import String
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -80,6 +82,15 @@ class Sources:
         options = self.setup.dialect.reader
         options = replace(options, fold_case=True) if fold_case else options
         return read(SourceFile(path, text), options, limits.nesting)
+
+    def is_focus(self, include: Cons) -> bool:
+        """Does an `include` form name the focus, and nothing else, as a file beside its own?"""
+        name = include.cdr.car if include.length == 2 else None
+        if type(name) is not Constant or type(name.value) is not String or not name.span:
+            return False
+        canonical = self.files.canonical
+        named = os.path.join(os.path.dirname(canonical(name.span.file.path)), name.value.text)
+        return self.focus is not None and canonical(named) == canonical(self.focus.file.path)
 
     def may_read(self, path: str) -> bool:
         return may_read(self.files, path, self.setup.readable)

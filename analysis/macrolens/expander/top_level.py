@@ -11,12 +11,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Final, TypeAlias
+from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.expander.bodies import Body, Deferred
 from macrolens.expander.forms.libraries import LibraryForm, library_form, scan_declaration
+from macrolens.expander.plan import Group, Plan, form_of, leaves, make_plan
 from macrolens.expander.record import Record
-from macrolens.expander.specials import SPECIALS
 from macrolens.expander.units import STRETCH_LENGTH, Stretch, Unit
 from macrolens.expander.unknown import SourceModule, declared_key, may_define_anything
 from macrolens.hygiene.bindings import Variable
@@ -33,16 +33,6 @@ if TYPE_CHECKING:
 
 _LIBRARY_HEADS: Final = ("library", "define-library", "module")
 _log: Final = logging.getLogger("macrolens")
-
-
-@dataclass(slots=True)
-class _Begin:
-    form: Cons
-    plan: _Plan
-
-
-# A module's forms in order, with those that are as they were still in their stretches.
-_Plan: TypeAlias = "list[Stretch | _Begin | Syntax]"
 
 
 @dataclass(eq=False, slots=True)
@@ -72,9 +62,11 @@ class TopLevel:
         self._suspects: set[object] = set()
         self._forms: list[Syntax] = []
         self._units: list[Unit] | None = None
+        self._focus_forms: list[Syntax] = []
         self._is_new = True
         self._lost_evaluated = False
         self.module = self._top.module
+        self.focus_form: Syntax | None = None  # the `include` that the open file's units stand for
         self.evaluated_keys: set[object] = set()  # what the helpers of transformers looked up
 
     @property
@@ -137,14 +129,14 @@ class TopLevel:
             self._finish(part.stretches)
         part.spare.clear()
 
-    def _survey(self, part: _Part, forms: list[Syntax], declarations: Set[Syntax]) -> _Plan:
+    def _survey(self, part: _Part, forms: list[Syntax], declarations: Set[Syntax]) -> Plan:
         was_settled, part.is_settled = part.is_settled, False
         # A form that has become a declaration, or has ceased to be one, must be looked at again.
         recast = [form for form in part.declarations ^ declarations if form in part.units]
         part.declarations, is_whole = declarations, was_settled and not recast
         unmatched = {s.forms[0]: s for s in part.stretches} if is_whole else {}
         loose: list[Syntax] = []
-        plan = _plan(forms, unmatched, loose)
+        plan = make_plan(forms, unmatched, loose, self._contents)
         former = (
             {form for s in unmatched.values() for form in s.forms} if is_whole else set(part.units)
         )
@@ -155,7 +147,7 @@ class TopLevel:
         old_keys = Counter(map(declared_key, gone))
         self._suspects.update(new_keys, old_keys)
         del new_keys[None], old_keys[None]
-        part.module.start(partial(_leaves, plan), is_whole and new_keys == old_keys)
+        part.module.start(partial(leaves, plan), is_whole and new_keys == old_keys)
         return plan
 
     def _retire(self, part: _Part, form: Syntax) -> None:
@@ -177,7 +169,7 @@ class TopLevel:
 
     # Scanning, finishing and checking.
 
-    def _follow(self, part: _Part, plan: _Plan, is_sequential: bool) -> None:
+    def _follow(self, part: _Part, plan: Plan, is_sequential: bool) -> None:
         names, suspects, stretches = part.module.names, self._suspects, part.stretches
         current: Stretch | None = None
         for item in plan:
@@ -186,16 +178,16 @@ class TopLevel:
                 stretches.append(item)
                 current = None
                 continue
-            if type(item) is _Begin and self._is_begin(part, item.form):
+            if type(item) is Group and self._is_group(part, item.form):
                 self._retire(part, item.form)
                 first, current = len(stretches), None
                 self._follow(part, item.plan, is_sequential=False)
                 if is_sequential:
                     self._finish(stretches[first:])
                 continue
-            for form in _leaves(item.plan) if type(item) is _Begin else ():
+            for form in leaves(item.plan) if type(item) is Group else ():
                 self._retire(part, form)  # `begin` means something else here
-            for form in item.forms if type(item) is Stretch else [_form_of(item)]:
+            for form in item.forms if type(item) is Stretch else [form_of(item)]:
                 if part is self._top and self._run_library(form):
                     self._retire(part, form)
                     current = None
@@ -226,8 +218,22 @@ class TopLevel:
             self._x.is_quick or not unit.is_provisional
         )
 
-    def _is_begin(self, part: _Part, form: Cons) -> bool:
-        return form in part.declarations or resolve(form.car, part.module) is SPECIALS["begin"]
+    def _is_group(self, part: _Part, form: Cons) -> bool:
+        """Does the head of a form that looks like a group have its standard meaning?"""
+        meaning = resolve(form.car, part.module)
+        return form in part.declarations or (
+            meaning is not None and meaning.scope is None and meaning.name == form.car.name
+        )
+
+    def _contents(self, form: Any) -> list[Syntax] | None:
+        """The forms of a `begin`, or those of the open file if this form includes it."""
+        name, focus = head_name(form), self._session.sources.focus
+        if name == "begin" and form.length > 0:
+            return elements(form.cdr)
+        if name == "include" and focus is not None and self._session.sources.is_focus(form):
+            self.focus_form, self._focus_forms = form, focus.forms
+            return focus.forms
+        return None
 
     def _run_library(self, form: Any) -> bool:
         if head_name(form) not in _LIBRARY_HEADS:
@@ -367,43 +373,6 @@ class TopLevel:
             return library.node([self._node(inner, part) for inner in library.forms])
         if form in part.units:
             return part.units[form].node
-        inside = [self._node(inner, part) for inner in elements(form.cdr)]
+        forms = self._focus_forms if form is self.focus_form else elements(form.cdr)
+        inside = [self._node(inner, part) for inner in forms]
         return Form(GROUP, [self._x.standard("begin", part.module), *inside], form, 1)
-
-
-def _plan(
-    forms: list[Any], stretches: dict[Syntax, Stretch], loose: list[Syntax], is_nested: bool = False
-) -> _Plan:
-    """Takes the stretches that it finds out of `stretches`, and adds the other forms to `loose`."""
-    plan: _Plan = []
-    index = 0
-    while index < len(forms):
-        form = forms[index]
-        stretch = stretches.get(form)
-        if stretch is not None and forms[index : index + len(stretch.forms)] == stretch.forms:
-            plan.append(stretches.pop(form))
-            index += len(stretch.forms)
-            continue
-        if not is_nested and head_name(form) == "begin" and form.length > 0:
-            plan.append(_Begin(form, _plan(elements(form.cdr), stretches, loose, is_nested=True)))
-        else:
-            plan.append(form)
-            loose.append(form)
-        index += 1
-    return plan
-
-
-def _form_of(item: Stretch | _Begin | Syntax) -> Syntax:
-    form = item.form if isinstance(item, _Begin) else item
-    assert isinstance(form, Syntax)
-    return form
-
-
-def _leaves(plan: _Plan) -> list[Syntax]:
-    forms: list[Syntax] = []
-    for item in plan:
-        if isinstance(item, Syntax):
-            forms.append(item)
-        else:
-            forms += item.forms if isinstance(item, Stretch) else _leaves(item.plan)
-    return forms

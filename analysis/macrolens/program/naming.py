@@ -41,6 +41,10 @@ class Names:
         self._cleared: set[tuple[object, Scope]] = set()
         for reference in references:
             self._protect(reference)
+        # Numbered last, so that the numbers rise through the text.
+        for reference in references if self._renamed else ():
+            if reference.binding and self._renamed.get(reference.binding) == "":
+                self._renamed[reference.binding] = self._fresh(reference.binding.name)
 
     def of(self, reference: Reference) -> str:
         binding = reference.binding
@@ -132,14 +136,15 @@ class Names:
         if neighbours and variable in neighbours:
             neighbours.remove(variable)
         self.faithful &= variable in self._bound_here
-        # `+.1` would be a number.
-        stem = name if name.strip("+-.") else "t"
+        self._renamed[variable] = ""
+
+    def _fresh(self, name: str) -> str:
+        stem = name if name.strip("+-.") else "t"  # `+.1` would be a number
         while True:
             number = self._counters[stem] = self._counters.get(stem, 0) + 1
             fresh = f"{stem}.{number}"
             if fresh not in self._used and not self._is_taken(fresh):
-                self._renamed[variable] = fresh
-                return
+                return fresh
 
 
 def _same(one: Binding | None, other: Binding) -> bool:

@@ -4,6 +4,7 @@ from macrolens.expander.forms import (  # noqa: F401
     basic,
     binding,
     conditionals,
+    exports,
     guile_modules,
     imports,
     includes,

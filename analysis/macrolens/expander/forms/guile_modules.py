@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final
 
+from macrolens.expander.forms.exports import export_all_of, export_pairs
 from macrolens.expander.forms.imports import (
     ImportSet,
     bind_imports,
-    export_all_of,
-    export_pairs,
     find_library,
     library_name,
     report_unexported,

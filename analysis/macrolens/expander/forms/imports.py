@@ -1,4 +1,4 @@
-"""Imports and exports, in the styles of R6RS, R7RS, Chez, Chicken and Guile."""
+"""Imports, in the styles of R6RS, R7RS, Chez, Chicken and Guile."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.dialects import is_standard
 from macrolens.expander import unknown
-from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
+from macrolens.expander.forms.shape_checks import MANY, name, operands
 from macrolens.expander.libraries import Library, show_name
 from macrolens.expander.specials import definition_form, expression_form
 from macrolens.expander.steps import Macro
@@ -173,7 +173,7 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
         listed = [each.car if type(each) is Cons else each for each in arguments]
         report_unexported(x, inner, listed)
     if kind in ("rename", "alias"):
-        pairs = [_renaming(x, form, argument) for argument in arguments]
+        pairs = [renaming(x, form, argument) for argument in arguments]
         kept = inner.without({old for old, _ in pairs} if kind == "rename" else set())
         return kept.changed(kept.names | inner.only(pairs).names)
     names = [_spelling(x, form, argument) for argument in arguments]
@@ -191,10 +191,10 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
 def report_unexported(x: Expander, imported: ImportSet, listed: list[Any]) -> None:
     for part in listed if imported.is_exact else ():
         if type(part) is Identifier and part.name not in imported.names:
-            _report_missing_name(x, part, "this library does not export", imported.names)
+            report_missing_name(x, part, "this library does not export", imported.names)
 
 
-def _report_missing_name(x: Expander, name: Identifier, lack: str, others: Iterable[str]) -> None:
+def report_missing_name(x: Expander, name: Identifier, lack: str, others: Iterable[str]) -> None:
     near = nearest(name.name, others)
     message = f"{lack} `{name.name}`" + (f"; did you mean `{near}`?" if near else "")
     fixes = replacement(f"Change to `{near}`", name, near) if near else ()
@@ -222,7 +222,7 @@ def _spelling(x: Expander, form: Cons, part: Syntax) -> str:
     return name(x, form, part).name
 
 
-def _renaming(x: Expander, form: Cons, pair: Any) -> tuple[str, str]:
+def renaming(x: Expander, form: Cons, pair: Any) -> tuple[str, str]:
     if pair.length != 2:
         x.malformed(form, f"a renaming is `(old new)`, not `{show(pair, 40)}`", pair)
     return name(x, form, pair.car).name, name(x, form, pair.cdr.car).name
@@ -268,75 +268,6 @@ def import_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Bod
 
 def export(module: Module, external: str, what: Identifier | Binding) -> None:
     module.bind(("export", external), Entry(what))
-
-
-def export_pairs(x: Expander, form: Cons, spec: Any) -> list[tuple[Identifier, Identifier]]:
-    """The inner and the outer names in one item of an export list."""
-    if type(spec) is not Cons:
-        return [(name(x, form, spec),) * 2]
-    if type(spec.cdr) is Identifier:
-        return [(name(x, form, spec.car), spec.cdr)]
-    parts = proper_list(x, form, spec, "a name")
-    if head_name(spec) != "rename":
-        return [(name(x, form, parts[0]),) * 2]  # a macro, with what its expansions need
-    pairs = [spec.cdr] if len(parts) == 3 and type(parts[1]) is Identifier else parts[1:]
-    for pair in pairs:
-        _renaming(x, form, pair)
-    return [(pair.car, pair.cdr.car) for pair in pairs]
-
-
-def export_all_of(x: Expander, form: Cons, specs: list[Any], scope: Scope, body: Body) -> Node:
-    """Export each item. The node holds the items again, less those that export a macro."""
-    exported: list[tuple[Identifier, Identifier, Any]] = []
-    for spec in specs:
-        if head_name(spec) == "import":
-            for each in elements(spec.cdr):
-                for spelling, binding in import_set(x, form, each, scope).names.items():
-                    export(scope.module, spelling, binding)
-            continue
-        for inner, outer in export_pairs(x, form, spec):
-            if body.local_exports is None:
-                export(scope.module, outer.name, inner)
-            else:
-                body.local_exports.append((inner, outer))
-            exported.append((inner, outer, spec))
-
-    def work() -> Node:
-        parts: list[Node] = []
-        for inner, outer, spec in exported:
-            binding = resolve(inner, scope)
-            x.record.references.append(Reference(inner, binding, scope, x.step))
-            is_portable = not x.dialect.private_references
-            if binding is None and is_portable and unknown.is_surely_no_macro(inner, scope):
-                _report_missing_name(x, inner, "nothing here defines or imports", ())
-            if not (
-                type(binding) is Macro and binding.scope and binding.scope.module is scope.module
-            ):
-                is_r6rs_renaming = (
-                    inner is not outer and spec.length > 0 and type(spec.cdr.car) is Cons
-                )
-                parts.append([spec.car, [inner, outer]] if is_r6rs_renaming else spec)
-        return Form(SPLICE, parts + [spec for spec in specs if head_name(spec) == "import"], form)
-
-    return body.defer(x, form, scope, work)
-
-
-@definition_form("export", "re-export")
-def export_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
-    items = export_all_of(x, form, operands(x, form, 0, MANY, "name ..."), scope, body)
-    return (
-        Form(KEPT, [form.car, items], form)
-        if body.local_exports is None
-        else Form(SPLICE, [], form)
-    )
-
-
-@expression_form("export", "re-export", "use-modules")
-def change_module(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
-    """In Guile these are calls that change the current module, and may stand anywhere."""
-    if not x.dialect.private_references and not x.dialect.lenient:
-        x.malformed(form, f"`{keyword.identifier.name}` belongs among definitions")
-    return Form(KEPT, [keyword, *operands(x, form, 0, MANY, "name ...")], form)
 
 
 def module_reference(x: Expander, form: Any, scope: Scope) -> tuple[Any, Binding | None]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from macrolens.expander import unknown
 from macrolens.expander.bodies import Body
-from macrolens.expander.forms.imports import LocalModule, export_all_of, export_pairs, library_name
+from macrolens.expander.forms.exports import export_all_of, export_pairs
+from macrolens.expander.forms.imports import LocalModule, library_name
 from macrolens.expander.forms.includes import chosen_forms, forms_in, locate
 from macrolens.expander.forms.shape_checks import MANY, operands, proper_list
 from macrolens.expander.libraries import EXPORT_ALL
