@@ -17,7 +17,7 @@ export function activate(context: vscode.ExtensionContext): void {
     togglePreviews,
     selectDialect: () => selectDialect(status.chosenDialect),
     restart: () => server.restart(),
-    showLog: () => server.log.show(),
+    showLog: () => server.log.show(true),
   };
   context.subscriptions.push(server, views, status, registerNavigation(views));
   for (const [name, command] of Object.entries(commands)) {

@@ -93,9 +93,19 @@ export class Pane {
 
   /** Clicks at the `‸` in a piece of one line. */
   async click(marked: string): Promise<void> {
-    // A palette that is still fading out takes the editor's clicks.
-    await this.page.locator(".quick-input-widget").waitFor({ state: "hidden" });
-    await this.lines.click({ position: await this.find(marked) });
+    // The editor sometimes ignores a click, so go by where the cursor ends up.
+    await eventually(async () => {
+      const position = await this.find(marked);
+      await this.lines.click({ position });
+      const distance = await this.content.evaluate(async (content, { x, y }) => {
+        await new Promise(requestAnimationFrame);
+        const corner = content.querySelector(".view-lines")?.getBoundingClientRect();
+        const cursor = content.querySelector(".cursor")?.getBoundingClientRect();
+        if (!corner || !cursor) return Infinity;
+        return Math.hypot(cursor.x - corner.x - x, cursor.y + cursor.height / 2 - corner.y - y);
+      }, position);
+      assert.ok(distance < 5, `the cursor is ${distance} pixels from ${marked}`);
+    });
   }
 
   async point(marked: string): Promise<void> {
