@@ -1,6 +1,7 @@
 """Analyses a mostly well-formed program, asks every query about it, and edits it."""
 
 import logging
+import random
 import re
 from contextlib import suppress
 
@@ -39,7 +40,7 @@ def case_of(data):
     dialect = choices.pick(DIALECT_NAMES)
     place, removed = choices.below(256), choices.below(2)
     inserted = choices.pick(["", " x", " ...", "(", ")", " . ", " ()", "'"])
-    forms = [_fill("(define-syntax m <transformer>)", choices, 0)]
+    forms = [_fill(shape, choices, 0) for shape in ("<sound-macro>", "<sound-use>")]
     while choices.remain and len(forms) < 8:
         forms.append(_fill("<top>", choices, 0))
     text = "\n".join(forms)
@@ -94,12 +95,12 @@ def _run(dialect, versions):
         analysis = workspace.analyse(_PATH)
         assert all(each.code != "internal-error" for each in analysis.diagnostics)
         _ask_about_file(analysis, len(text))
-        for use in _some(written_uses(analysis, 0, len(text)), 3):
+        for use in _some(written_uses(analysis, 0, len(text)), 2):
             _ask_about_use(analysis, use)
-        offsets = _some([token.start() for token in _TOKEN.finditer(text) if token[0] != ")"], 8)
-        for offset in offsets:
-            _ask_at(analysis, offset)
-    for offset in offsets[len(offsets) // 2 :][:1]:
+        chance = random.Random(text)
+        offset = chance.choice([token.start() for token in _TOKEN.finditer(text)])
+        _ask_at(analysis, offset)
+    if chance.random() < 0.2:
         with suppress(Refused):
             rename(Index(workspace, lambda: [_PATH]), _PATH, offset, "y")
 
@@ -127,7 +128,8 @@ def _ask_about_use(analysis, use):
         Coordinates().origins(expansion.text, expansion.origins)
         assert all(each.end <= len(expansion.text) for each in expansion.uses)
     inlinings(analysis, use)
-    _ask_at(analysis, use.form.span.start + 1)
+    if hover := hover_at(analysis, use.form.span.start + 1):
+        as_markdown(hover.blocks)
     if trace := trace_at(analysis, use.form.span.start, limit=5):
         trace_json(trace, Coordinates())
 

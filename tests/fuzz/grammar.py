@@ -99,6 +99,18 @@ _SHAPES = {
         | (<let-syntax> (<keyword-binding*>) <definition*>) | (export <export*>)
         | (cond-expand (<feature> <definition*>)) | (<include> "other.scm") | (<keyword> <any*>)
         | (<prelude> <any*>)""",
+    # Every program starts with a macro and a use that are likely to expand.
+    "sound-macro": """(define-syntax m (syntax-rules () ((_ x y) <expr>)))
+        | (define-syntax m (syntax-rules () ((_ x y) (begin <definition> x y))))
+        | (define-syntax m (syntax-rules () ((_ x y) (<keyword> x <any*> y))))
+        | (define-syntax m (syntax-rules () ((_ x y ...) (<let> ((a x)) <expr> y ...))))
+        | (define-syntax m (syntax-rules () ((_ x y) <template>)))
+        | (define-syntax m (lambda (a) (syntax-case a () ((b x y) <meta>))))
+        | (define-syntax m (lambda (a) (syntax-case a () ((b x y) <syntax>))))
+        | (define-syntax m (er-macro-transformer (lambda (a f b) <meta>)))
+        | (define-macro (m a b) <meta>) | (define-syntax m <transformer>)""",
+    "sound-use": """(m <expr> <expr>) | (m <any> <any>) | (lambda <formals> (m <any> <expr>) <body>)
+        | (m <name> (m <name> <expr>))""",
     "record": """(fields <name*>) | (fields (mutable <name*>) (immutable <name>)) | (parent <name>)
         | (protocol <expr>) | (sealed #t) | (nongenerative) | (parent-rtd <expr> <expr>)""",
     "time": "expand | compile | load | eval | visit",

@@ -25,9 +25,13 @@ def written(reading):
 
 
 def parts_of(form):
-    stack = [form]
+    """Each part once, although labels and filled vectors share them."""
+    stack, seen = [form], set()
     while stack:
         part = stack.pop()
+        if id(part) in seen:
+            continue
+        seen.add(id(part))
         yield part
         if type(part) is Cons:
             stack += part.cdr, part.car
@@ -53,4 +57,4 @@ def everything_in(reading):
         )
         for fault in reading.faults
     ]
-    return written(reading), spans, faults
+    return [write(form, limit=5000) for form in reading.forms], spans, faults

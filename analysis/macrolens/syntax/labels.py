@@ -62,6 +62,25 @@ class Labels:
             _store(holder, field, value)
 
 
+def unfolded_size(datum: Syntax, known: dict[Syntax, int]) -> int:
+    """How many parts a walk meets, which sharing can make exponential in the text."""
+    stack = [datum]
+    while stack:
+        part = stack[-1]
+        inside: tuple[Syntax, ...] = ()
+        if type(part) is Cons:
+            inside = part.car, part.cdr
+        elif type(part) is Vector:
+            inside = (part.elements,)
+        elif type(part) is Boxed:
+            inside = (part.content,)
+        if unknown := [each for each in inside if each not in known]:
+            stack += unknown
+        else:
+            known[stack.pop()] = 1 + sum(known[each] for each in inside)
+    return known[datum]
+
+
 def _store(holder: Value, field: str | int, value: Value) -> None:
     if isinstance(field, int):
         holder[field] = value

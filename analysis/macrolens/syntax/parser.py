@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final
 from macrolens.syntax import atoms
 from macrolens.syntax.atoms import FOLD_CASE, BadAtom, quoted
 from macrolens.syntax.faults import Fault, Fix, Note, Severity
-from macrolens.syntax.labels import Labels
+from macrolens.syntax.labels import Labels, unfolded_size
 from macrolens.syntax.objects import (
     EMPTY,
     Boxed,
@@ -60,6 +60,7 @@ if TYPE_CHECKING:
 
 _MOST_FAULTS: Final = 10  # in one form
 _LONGEST_FILLED_VECTOR: Final = 256
+_MOST_REPEATED: Final = 100_000  # parts that labels and filled vectors add to one form
 _REFERENCE: Final = re.compile(r"#([0-9]+)#")
 _PRIMITIVE: Final = re.compile(r"#[23]?%(?=.)")
 _COUNTED: Final = re.compile(r"#([0-9]{1,9})(vu8)?\(")
@@ -95,6 +96,8 @@ class Parser:
         piece = self._piece = Piece(chunk, mode)
         self._labels: Labels | None = None
         self._spaces: list[Span] = []
+        self._sizes: dict[Syntax, int] = {}
+        self._repeated = 0
         self._literals = 0  # how many typed vectors are open
         nesting, fold, too_deep = self.nesting, mode & FOLD_CASE, False
         # The list being read. Those around it wait on the stack.
@@ -215,13 +218,21 @@ class Parser:
         piece.form, piece.length = form, length
         if self._spaces:
             self._report_spaces()
-        if too_deep:
-            message = f"this form is nested deeper than the limit of {self.nesting:,} levels"
+        if too_deep or self._repeated > _MOST_REPEATED:
+            message = (
+                f"this form is nested deeper than the limit of {self.nesting:,} levels"
+                if too_deep
+                else f"this form repeats shared data past the limit of {_MOST_REPEATED:,} parts"
+            )
             piece.faults = (Fault("expansion-limit", message, Span(piece.chunk, 0, 1)),)
             piece.form = None
         if piece.faults:
             piece.trusted = False
         return piece
+
+    def _repeat(self, datum: Syntax, times: int) -> None:
+        if times > 0 and self._repeated <= _MOST_REPEATED:
+            self._repeated += times * unfolded_size(datum, self._sizes)
 
     def _fail(self, message: str, span: Span, fix: Fix | None = None) -> None:
         self._piece.chunk.damaged = True
@@ -282,6 +293,7 @@ class Parser:
             if found is None:
                 self._piece.needs_context = True
                 raise BadAtom(f"{quoted(text)} refers to no earlier {quoted(text[:-1] + '=')}")
+            self._repeat(found, 1)
             return found
         if self.options.notation != "chicken" and (mark := _PRIMITIVE.match(text)):
             middle = span.first + mark.end()
@@ -376,6 +388,7 @@ class Parser:
             return Constant(Verbatim("" if self._literals else span.text), span)
         if counted := _COUNTED.fullmatch(opener):
             filler = items[-1] if items else Constant(0, span)
+            self._repeat(filler, int(counted[1]) - len(items))
             items += [filler] * (int(counted[1]) - len(items))
         if not opener.lower().endswith("u8("):
             return Vector(syntax_list(items), span)
