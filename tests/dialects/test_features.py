@@ -45,6 +45,7 @@ PROBES = {
     Feature.UNQUOTED_VECTORS: "(write (vector-ref #(1) 0))",
     Feature.CASE_ARROW: "(write (case -1 ((-1) => -)))",
     Feature.CASE_SINGLE_DATUM: "(write (case 0 (0 1)))",
+    Feature.BOXES: "(write (unbox '#&1))",
     Feature.EARLY_ELSE: "(write (cond (else 1) (#t 0)))",
     Feature.COMPILE_TIME_VALUES: "(define-syntax m (list 0)) (write 1)",
     Feature.COND_GUARD: "(write (cond ((- 1) number? => -)))",

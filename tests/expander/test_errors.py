@@ -130,3 +130,11 @@ def test_in_a_library_an_undefined_head_is_no_macro():
         (define-library (lib) (import (scheme base)) (begin (match 1 (() 2))))
         ;                                                             ^^ bad-form
     """)
+
+
+def test_a_body_that_ends_with_a_generated_definition_blames_the_use():
+    check("""
+        (define-syntax def (syntax-rules () ((_ n) (define n 0))))
+        (let () (def a))
+        ;       ^^^^^^^ bad-form
+    """)

@@ -134,3 +134,17 @@ def test_skint_converters_check_their_arguments():
     )
     assert wrong_type.message.startswith("`length` needs a list, and got `7`")
     assert wrong_count.message.startswith("`length` takes 1 argument, and got 2")
+
+
+@pytest.mark.parametrize(
+    ("result", "reason"),
+    [
+        ("(make-eq-hashtable)", "it must return syntax"),
+        ("(values 1 2)", "it returns 2 values"),
+        ("(lenght s)", "`lenght` is not defined"),
+    ],
+)
+def test_a_transformer_that_gives_no_syntax(result, reason):
+    (found,) = analyse(f"(define-syntax m (lambda (s) {result})) (m)", "r6rs").diagnostics
+    assert found.code == "transformer-error"
+    assert reason in found.message

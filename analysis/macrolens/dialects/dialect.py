@@ -47,6 +47,7 @@ class Feature(Enum):
     COND_GUARD = "a `cond` clause with a generator and a guard"
     GENERALIZED_SET = "`set!` on a call"
     MARKED_FORMALS = "`#!optional`, `#!rest` or `#!key` among parameters"
+    BOXES = "a `#&` box"
     EARLY_ELSE = "an `else` clause before the last"
     COMPILE_TIME_VALUES = "a keyword bound to a value that is no transformer"
     VALUELESS_BINDINGS = "a `let` binding with no value"

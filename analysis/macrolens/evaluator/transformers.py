@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from numbers import Number
+from typing import TYPE_CHECKING, Any, ClassVar, Final
 
 from macrolens.evaluator.errors import SchemeError
 from macrolens.evaluator.procedures import (
@@ -17,7 +18,7 @@ from macrolens.evaluator.syntax_values import to_syntax
 from macrolens.hygiene.resolve import bound_equal, free_equal
 from macrolens.syntax.convert import LocatedSymbol, located, to_datum
 from macrolens.syntax.objects import Identifier, Syntax
-from macrolens.syntax.values import Pair, Value
+from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value, Verbatim
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -26,6 +27,21 @@ if TYPE_CHECKING:
     from macrolens.hygiene.scopes import Scope
 
     Close = Callable[[Any], Identifier]
+
+_FORMS: Final = (
+    Syntax,
+    Pair,
+    Unique,
+    String,
+    Char,
+    Keyword,
+    Box,
+    Verbatim,
+    str,
+    list,
+    bytearray,
+    Number,
+)
 
 
 class Renamed(LocatedSymbol):
@@ -113,10 +129,10 @@ class OnSyntax(Adapter):
 
     def transform(self, machine: Machine, form: Syntax, home: Scope) -> Syntax:
         result = machine.apply(self.procedure, [form])
-        if isinstance(result, Procedure):  # Chez gives such a result the compile-time environment
+        # Chez gives a result that is a procedure the compile-time environment.
+        if type(result) is Closure and result.accepts(1) and machine.host.dialect_name() != "guile":
             result = machine.apply(result, [PRIMITIVES["%lookup"]])
-        if type(result) is MultipleValues:
-            raise SchemeError(f"it returns {len(result.values)} values, and must return one form")
+        _require_form(result)
         return to_syntax(result, lambda leaf: close_open(machine, leaf), machine.budget)
 
 
@@ -152,7 +168,16 @@ def _renamer(machine: Machine, home: Scope) -> Close:
     return rename
 
 
+def _require_form(result: Value) -> None:
+    if type(result) is MultipleValues:
+        raise SchemeError(f"it returns {len(result.values)} values, and must return one form")
+    if not isinstance(result, _FORMS):
+        raise SchemeError("it must return syntax, and returns", result)
+
+
 def _finish(machine: Machine, result: Value, close: Close) -> Syntax:
+    _require_form(result)
+
     def leaf(value: Value) -> Identifier:
         return close_open(machine, value) if type(value) is Identifier else close(value)
 

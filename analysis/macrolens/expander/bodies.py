@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from macrolens.expander.expander import Expander
+    from macrolens.expander.steps import Step
     from macrolens.hygiene.scopes import Scope
 
 
@@ -61,7 +62,8 @@ class Body:
         self.is_meta = False  # its definitions are for transformers
         self.deferred: list[Deferred] = []
         self.first_expression: Syntax | None = None
-        self.last_definition: Syntax | None = None  # None again once an expression follows
+        # With the step that made it. None again once an expression follows.
+        self.last_definition: tuple[Syntax, Step | None] | None = None
         # In a Chez `module`, the inner and outer names of its exports.
         self.local_exports: list[tuple[Identifier, Identifier]] | None = None
         # Variables of forms that were edited. Reusing one spares the forms that refer to it.

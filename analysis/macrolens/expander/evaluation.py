@@ -7,12 +7,14 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Final
 
+from macrolens.dialects import DIALECTS, base_names
 from macrolens.evaluator.compiler import Compiler
 from macrolens.evaluator.errors import SchemeError, Unsupported
 from macrolens.evaluator.machine import Machine
 from macrolens.evaluator.procedures import PRIMITIVES, Closure, Code, Frame, Primitive, Procedure
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import RulesAsProcedure, describe
+from macrolens.expander.unknown import is_surely_unbound
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
 from macrolens.hygiene.resolve import home_module, resolve
 from macrolens.limits import LimitExceeded
@@ -144,10 +146,21 @@ class Evaluation:
         if type(binding) is Variable and binding.value is not None:
             return binding.value
         name = reference.identifier.name
+        if binding is None and self._is_undefined(reference):
+            error = SchemeError(f"`{name}` is not defined")
+            error.site = reference.identifier
+            raise error
         cause = "which is not defined" if binding is None else "which Macrolens does not provide"
         lack = Unsupported(f"needs `{name}`, {cause}")
         lack.site = reference.identifier
         raise lack
+
+    def _is_undefined(self, reference: Reference) -> bool:
+        """Is an unbound name a slip, and not something that an implementation may provide?"""
+        x, name, scope = self._session.expander, reference.identifier, reference.scope
+        if x.dialect.lenient or not x.is_in_open_file(home_module(name, scope)):
+            return False
+        return is_surely_unbound(name, scope) and name.name not in base_names(DIALECTS["auto"])
 
     def assign(self, reference: Reference, value: Value) -> None:
         binding = self._binding(reference)

@@ -333,8 +333,10 @@ class Expander(Reporting):
         message = (
             f"the body of this `{show(owner.car, 30)}` {ending}; it must end with an expression"
         )
-        is_written = last is not None and last.span is not None and not last.span.in_template
-        self.report("bad-form", message, last if is_written else owner)
+        outer = self.step
+        form, self.step = last or (owner, outer)
+        self.report("bad-form", message, form)
+        self.step = outer
 
     def scan(self, form: Any, scope: Scope, body: Body) -> Node:
         """Expand a form of a body just far enough to tell whether it defines anything."""
@@ -393,7 +395,7 @@ class Expander(Reporting):
         return deferred.node
 
     def note_definition(self, form: Syntax, body: Body) -> None:
-        body.last_definition = form
+        body.last_definition = form, self.step
         earlier = body.first_expression
         if earlier is None or body.is_top or Feature.MIXED_BODIES in self.features:
             return

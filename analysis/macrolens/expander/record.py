@@ -53,6 +53,11 @@ class Record:
         """Break the cycles of a record that is no longer wanted, so that it is freed at once."""
         for step in self.steps:
             vars(step).clear()
+        for rules in self.rule_sets:
+            rules.release()
+        for template in self.templates:
+            for insert in template.inserts:
+                insert.under = ()
         for reference in self.references:
             # A rule's variables name the scope around the rule, which may be another record's.
             is_owner = type(reference) is Binder and type(reference.binding) is not PatternVariable

@@ -55,6 +55,7 @@ class PatternParser:
         if type(form) is Vector:
             return VectorPattern(form, self._list(form.elements))
         if type(form) is Boxed:
+            self.context.reporter.require(Feature.BOXES, form)
             return BoxPattern(form, self.parse(form.content))
         if type(form) is Cons and self._is_ellipsis(form.car):
             return self._escape(form)

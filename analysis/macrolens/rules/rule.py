@@ -104,6 +104,10 @@ class RuleSet:
         self.rules.append(Rule(self, form, parsed, parser))
         return self.rules[-1]
 
+    def release(self) -> None:
+        self.rules.clear()
+        self._by_length.clear()
+
     def candidates(self, length: int) -> list[Rule]:
         """The rules that a form of this `length` could match, in order."""
         rules = self._by_length.get(length)

@@ -70,7 +70,8 @@ class TemplateParser:
         # A form that a macro put into this template keeps its own place, unless it varies.
         self._home = self.context.form.span
         template.root = self._part(form)
-        assign_drivers(template, self.context, nearby)
+        if not template.broken:  # or else the depths would be guesses
+            assign_drivers(template, self.context, nearby)
         return template
 
     def parse_verbatim(self, form: Syntax) -> Template:
@@ -101,6 +102,7 @@ class TemplateParser:
         if type(form) is Vector:
             return VectorPart(form, self._list(form.elements, form))
         if type(form) is Boxed:
+            self.context.reporter.require(Feature.BOXES, form)
             return BoxPart(form, self._part(form.content), self._span(form))
         return Fixed(form, Empty(self._span(form)))
 

@@ -11,7 +11,7 @@ CHEZ: Final = Dialect(
     name="chez",
     reader=options.CHEZ,
     features=R6RS.features
-    | {Feature.FENDERS, Feature.DEFINE_SYNTAX_SHORTHAND, Feature.CASE_SINGLE_DATUM},
+    | {Feature.FENDERS, Feature.BOXES, Feature.DEFINE_SYNTAX_SHORTHAND, Feature.CASE_SINGLE_DATUM},
     cond_features=words("r6rs chezscheme"),
     excess_ellipses="outer",
     splicing_let_syntax=True,

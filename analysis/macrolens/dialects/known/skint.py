@@ -12,6 +12,7 @@ SKINT: Final = Dialect(
     reader=options.R7RS,
     features=R7RS.features
     | {
+        Feature.BOXES,
         Feature.NAMED_ESCAPES,
         Feature.KEYWORD_ALIASES,
         Feature.EXPRESSION_KEYWORDS,
