@@ -19,7 +19,14 @@ from macrolens.expander.record import Record
 from macrolens.expander.reporting import Reporting
 from macrolens.expander.specials import SPECIALS, Special
 from macrolens.expander.steps import Abandon, Macro, Step, Transformer
-from macrolens.hygiene.bindings import Auxiliary, Binding, PatternVariable, Unknown, Variable
+from macrolens.hygiene.bindings import (
+    Auxiliary,
+    Binding,
+    PatternVariable,
+    Predefined,
+    Unknown,
+    Variable,
+)
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.hygiene.scopes import Scope
 from macrolens.limits import LimitExceeded
@@ -97,6 +104,10 @@ class Expander(Reporting):
                     elif type(binding) is Macro:
                         form = self.take_step(binding, head, form, scope)
                         continue
+                    elif type(binding) is Predefined and head is form.car and form.length > 0:
+                        operator = Reference(head, binding, scope, self.step)
+                        self.record.references.append(operator)
+                        node = Form(CALL, self.expressions(form.cdr, scope, [operator]), form)
                     else:
                         node = self._call(form, head, binding, scope)
                 elif kind is Identifier:
@@ -119,8 +130,15 @@ class Expander(Reporting):
     def expressions(self, forms: Any, scope: Scope, parts: list[Node]) -> list[Node]:
         """Expand each element of a list, and add it to `parts`."""
         while type(forms) is Cons:
-            parts.append(self.expression(forms.car, scope))
-            forms = forms.cdr
+            form, forms = forms.car, forms.cdr
+            # Most operands are local variables, which need none of the work of `expression`.
+            binding = resolve(form, scope) if type(form) is Identifier else None
+            if type(binding) is Variable and binding.stage == self.stage and not self.fluids:
+                reference = Reference(form, binding, scope, self.step)
+                self.record.references.append(reference)
+                parts.append(reference)
+            else:
+                parts.append(self.expression(form, scope))
         return parts
 
     def _conclude(self, outer: Step | None, node: Node) -> None:
@@ -315,6 +333,9 @@ class Expander(Reporting):
             if forms.length < 0:
                 self.malformed(owner, f"this `{name}` ends in a dotted tail", tail_of(forms))
             self.malformed(owner, f"this `{name}` has no body: it needs at least one expression")
+        if forms.length == 1 and self._is_plain_expression(forms.car, scope):
+            parts.append(self.expression(forms.car, scope))
+            return parts
         scope = Scope(scope)
         body = Body(scope, Feature.BODY_REDEFINITION in self.features)
         while type(forms) is Cons:
@@ -324,6 +345,16 @@ class Expander(Reporting):
         if body.first_expression is None or body.last_definition is not None:
             self._no_final_expression(body, owner)
         return parts
+
+    def _is_plain_expression(self, form: Any, scope: Scope) -> bool:
+        """Can this form be seen to define nothing? Most bodies are one such form."""
+        head = form.car if type(form) is Cons else form
+        if type(head) is not Identifier or self.fluids:
+            return type(form) is Constant
+        binding = resolve(head, scope)
+        return (
+            binding.definition is None if type(binding) is Special else type(binding) is not Macro
+        )
 
     def _no_final_expression(self, body: Body, owner: Cons) -> None:
         if Feature.DEFINITION_ENDS_BODY in self.features or body.scope.own(unknown.SOME_NAMES):

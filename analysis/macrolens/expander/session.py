@@ -54,11 +54,15 @@ class Session:
     def new_module(self, has_base: bool) -> SourceModule:
         dialect, base, core = self.dialect, self.builtins.base, self.builtins.core
 
+        certain: dict[str, Binding | None] = {}
+
         def unless_hidden(name: str) -> Binding | None:
             """A name that is only assumed to be there gives way to what the file says."""
+            if name in certain:
+                return certain[name]
             binding = base(name)
             if name not in self.builtins.extensions:
-                return binding
+                return certain.setdefault(name, binding)
             is_module = dialect.private_references and module.own(LIBRARY_NAME) is not None
             return None if is_module or module.declares(name) else binding
 

@@ -320,6 +320,9 @@ class TopLevel:
                 unit.advice, record = None, Record()
                 self._recording(unit, record, partial(advise, unit))
                 unit.advice = record
+                # Without those of the records that were replaced.
+                records = (*unit.records, record)
+                unit.keys = {key for each in records for _, reads in each.reads for key in reads}
         for stretch in stretches:
             if not stretch.is_sealed:
                 stretch.seal()

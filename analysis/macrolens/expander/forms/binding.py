@@ -23,6 +23,12 @@ def _bindings(x: Expander, form: Cons, rest: Any) -> list[Any]:
     """The bindings at the front of `rest`, each a name and perhaps a value."""
     if rest.length < 1:
         operands(x, form, MANY, MANY, _USAGE)
+    bindings, listed = [], rest.car
+    while type(listed) is Cons and listed.car.length == 2:
+        bindings.append(listed.car)
+        listed = listed.cdr
+    if listed.length == 0:
+        return bindings
     if Feature.VALUELESS_BINDINGS not in x.features:
         return pairs(x, form, rest.car, "(name value)")
     listed = [
