@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLE := docs/examples/demo.scm
 
-.PHONY: help demo test lint test-editors bench .venv
+.PHONY: help demo test lint lint-editors test-editors bench .venv
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed 's/:.*## /|/' | awk -F'|' '{printf "%-14s%s\n", $$1, $$2}'
@@ -21,6 +21,8 @@ lint: .venv/has-test .venv/has-lint ## Check style, types and layers
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-editors: lint-vscode lint-emacs ## Check the plug-ins' types and style
 
 test-editors: test-vscode test-emacs ## Test the plug-ins in real editors
 
