@@ -146,7 +146,14 @@ def test_missing_literals_join_the_list():
         rules("((_ () e) e) ((_ ((x «v») r ...) e) (let ((x 0)) (m (r ...) e)))"),
         cases("((k a «b») #'a)"),
         cases("((k a b) (if (identifier? #'b) #'a 0))"),
-        rules("((_ test value who) value)"),
+        rules("((_ «test» value «who») value)"),
+        f"(library (l) (export m) (import (rnrs)) {rules('((_ test value who) value)')})",
+        rules("((_ «a» «b») 42)"),
+        rules('((_ v) ((error "unreachable"))) ((_ v a) (a v))'),
+        rules("((_) 0) ((_ «a») 1)"),
+        rules("((_ «level» a) (display a)) ((_ «level» a b) (display (list a b)))"),
+        rules("((_ «who» message) (error message))"),
+        "(define (f y) (let-syntax ((add (syntax-rules () ((_ a «b») (+ a 1))))) (add y y)))",
         rules("((_ (1 a) b ...) a) ((_ c b ...) (m b ...))"),
         rules("((_ _a ignored b) b)"),
         rules("((_ (a . b)) #t) ((_ c) #f)"),
@@ -158,6 +165,11 @@ def test_missing_literals_join_the_list():
 )
 def test_unused_pattern_variables(program):
     expect("unused-pattern-variable", program, "guile")
+
+
+def test_a_rule_moves_up_with_its_comment():
+    general, special = "\n  ;; Any.\n  ((_ a ...) (list a ...))", "\n  ;; One.\n  ((_ a) a)"
+    assert fixed("unreachable-rule", rules(general + special)) == rules(special + general)
 
 
 def test_r5rs_has_no_wildcard_to_offer():

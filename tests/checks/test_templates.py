@@ -205,3 +205,12 @@ def test_ambiguous_ellipses(dialect, differs, may_be_rejected):
 )
 def test_repeated_evaluation(program):
     expect("repeated-evaluation", program, "r6rs")
+
+
+def test_a_plainly_unbound_name_needs_no_use():
+    expect("unbound-in-template", rules("((_ x) («helper» x)) ((_ x y) (+ x y «offset»))"))
+
+
+def test_the_variable_that_another_rules_name_displaced_gets_no_hint():
+    expect("unbound-in-template", rules("((_ a) a) ((_ x y) (+ «a» y))"))
+    assert len(analyse(rules("((_ a) a) ((_ x y) (+ a y))")).faults) == 1

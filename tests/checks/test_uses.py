@@ -121,3 +121,15 @@ def test_a_late_definition_moves_up():
 def test_a_fault_at_a_use_stands_for_the_warning_on_its_template(program, code):
     (fault,) = analyse(program, "guile").faults
     assert (fault.code, fault.span.text[:2]) == (code, "(m")
+
+
+def test_a_late_macro_is_not_also_reported_as_skipped():
+    late = "(define (f) («m» () 1))\n(define-syntax m (syntax-rules () ((_ () a) a)))"
+    expect("used-before-definition", late)
+
+
+def test_a_name_meant_for_the_user_that_some_dialect_has_built_in():
+    binds = "(define-syntax-rule (m body) (call/cc (lambda (break) body)))"
+    expect("hygiene-miss", binds + "(m («break» 1))", "auto")
+    uses = "(define-syntax-rule (m body) (let ((list 1)) (cons list body)))"
+    expect("hygiene-miss", uses + "(m (list 1))", "auto")

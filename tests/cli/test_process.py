@@ -13,7 +13,7 @@ import pytest
 from macrolens_server.cli.progress import ProgressBar
 
 COMMAND = [sys.executable, "-m", "macrolens_server"]
-BAD = "(define-syntax λ (syntax-rules () ((_ e) 'é)))\n(λ 1 2) ; ##[error]\n"
+BAD = "(define-syntax λ (syntax-rules () ((_ _) 'é)))\n(λ 1 2) ; ##[error]\n"
 
 
 def macrolens(*words, stdout=subprocess.PIPE, **environment):

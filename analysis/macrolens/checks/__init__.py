@@ -12,7 +12,7 @@ from macrolens.checks.advisor import Advisor
 from macrolens.checks.ambiguous import check_ellipses
 from macrolens.checks.capture import check_captures
 from macrolens.checks.definitions import Definitions
-from macrolens.checks.hygiene_miss import check_unbound_references
+from macrolens.checks.hygiene_miss import check_borrowed_builtins, check_unbound_references
 from macrolens.checks.keyword_mismatch import check_keywords
 from macrolens.checks.literals import check_literals
 from macrolens.checks.order import check_order
@@ -59,4 +59,6 @@ def _check_uses(advisor: Advisor) -> None:
     check_order(advisor, bindings)
     if None in bindings:
         check_unbound_references(advisor)
+    if advisor.x.dialect.lenient:
+        check_borrowed_builtins(advisor, bindings)
     check_captures(advisor, bindings)

@@ -8,7 +8,7 @@ from macrolens.checks.advisor import named_at
 from macrolens.checks.near_names import local_bindings
 from macrolens.checks.unbound import find_clues, is_certain, report_unbound
 from macrolens.expander.steps import Macro, Step
-from macrolens.hygiene.bindings import Binding, Variable
+from macrolens.hygiene.bindings import Binding, Predefined, Variable
 from macrolens.hygiene.resolve import home_scope, resolve
 from macrolens.program.nodes import Binder
 
@@ -46,6 +46,27 @@ def check_unbound_references(advisor: Advisor) -> None:
             # If this one is a macro that is missing, the step's other names may be its binders.
             explained.add(maker)
             _report_in_template(advisor, reference, maker)
+
+
+def check_borrowed_builtins(advisor: Advisor, bindings: set[Binding | None]) -> None:
+    """`auto` lends a file the built-ins of every dialect, so `break` is never unbound there.
+
+    A name that a macro binds and never refers to can only be meant for the user's code.
+    """
+    names = {each.name for each in bindings if type(each) is Predefined}
+    rivals = {each for each in bindings if type(each) is Variable and each.name in names}
+    if not rivals:
+        return
+    references = advisor.references()
+    rivals.difference_update(r.binding for r in references if type(r) is not Binder)
+    names = {each.name for each in rivals if _introducer(each.identifier)}
+    for reference in references:
+        identifier = reference.identifier
+        if identifier.name in names and type(reference.binding) is Predefined:
+            is_users = identifier.mark is None and _maker(reference) is None
+            twin = _twin(advisor, reference, is_bound_in_unit=True) if is_users else None
+            if twin is not None and twin in rivals:
+                _report_miss(advisor, reference, None, twin)
 
 
 def _may_concern_a_macro(reference: Reference, spellings: set[str]) -> bool:
@@ -97,8 +118,9 @@ def _introducer(identifier: Identifier | None) -> Step | None:
 def _report_miss(advisor: Advisor, reference: Reference, maker: Step | None, twin: Binding) -> None:
     name, owner = reference.identifier.name, _introducer(twin.identifier)
     if maker is None and owner is not None:
+        state = "unbound" if reference.binding is None else "at most a built-in here"
         message = (
-            f"`{name}` is unbound: the `{name}` that `{owner.macro.name}` binds is the macro's "
+            f"`{name}` is {state}: the `{name}` that `{owner.macro.name}` binds is the macro's "
             "own, and hygiene hides it from your code; let the macro take the name as an argument"
         )
     elif maker is not None and owner is None:

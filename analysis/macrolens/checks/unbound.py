@@ -61,6 +61,8 @@ def check_template_names(advisor: Advisor, definitions: Definitions, output: Out
             clues = find_clues(advisor, identifier, template.scope, rule_sets, variables, outline)
             if _is_telling(clues, site, output, unused):
                 report_unbound(advisor, identifier, clues)
+                if clues.sibling is not None and len(unused) == 1:
+                    advisor.explained.update(unused)  # the name most likely stands in its place
     if outline.handed:
         _check_arguments(advisor, definitions, output)
 
@@ -95,7 +97,10 @@ def _is_telling(clues: Clues, site: Site, output: Output, unused: list[PatternVa
     if output.rule is None:
         return False  # a helper elsewhere may make the form that binds it
     has_lost_variable = len(unused) == 1 and not is_call
-    return has_lost_variable or output.template.scope.module.own(LIBRARY_NAME) is not None
+    # A shorter name may well be meant for a variable at the use, which is a `hygiene-miss`.
+    if has_lost_variable or len(name) > 4:
+        return True
+    return output.template.scope.module.own(LIBRARY_NAME) is not None
 
 
 def _check_arguments(advisor: Advisor, definitions: Definitions, output: Output) -> None:

@@ -69,12 +69,7 @@ def _fixes(coverage: Coverage, rule: Rule, rivals: list[Rule], noun: str) -> lis
     span = written(rule.form)
     if span is None:
         return []
-    before = span.file.text[span.chunk.offset : span.start]
-    code = before.rstrip()
-    # The line break after a comment has to stay.
-    gap = "" if ";" in code[code.rfind("\n") + 1 :] else before[len(code) :]
-    cut = (Span(span.chunk, span.first - len(gap), span.last), "")
-    fixes = [Fix(f"Remove this {noun}", (cut,))]
+    fixes = [Fix(f"Remove this {noun}", ((_cut(span)[0], ""),))]
     # It moves past the first rule that completes its cover, unless that would hide another.
     first = next((n for n in range(len(rivals)) if _hide(coverage, rivals[: n + 1], rule)), 0)
     target = written(rivals[first].form)
@@ -82,7 +77,29 @@ def _fixes(coverage: Coverage, rule: Rule, rivals: list[Rule], noun: str) -> lis
         _hide(coverage, [rule, *rivals[:n]], rivals[n]) for n in range(first, len(rivals))
     )
     if target is not None and not hides_another and coverage.effort > 0:
-        place = Span(target.chunk, target.first, target.first)
-        moved = (place, span.text + (before[len(code) :] or " "))
-        fixes.insert(0, Fix(f"Move this {noun} up", (moved, cut)))
+        span, target = _with_comments(span), _with_comments(target)
+        cut, gap = _cut(span)
+        moved = (Span(target.chunk, target.first, target.first), span.text + (gap or " "))
+        fixes.insert(0, Fix(f"Move this {noun} up", (moved, (cut, ""))))
     return fixes
+
+
+def _cut(span: Span) -> tuple[Span, str]:
+    """What to delete to take a rule out, and the blanks before the rule."""
+    before = span.file.text[span.chunk.offset : span.start]
+    code = before.rstrip()
+    gap = before[len(code) :]
+    # The line break after a comment has to stay.
+    follows_comment = ";" in code[code.rfind("\n") + 1 :]
+    return Span(span.chunk, span.first - len(gap) * (not follows_comment), span.last), gap
+
+
+def _with_comments(span: Span) -> Span:
+    """A rule, with the comment lines just above it."""
+    *lines, lead = span.file.text[span.chunk.offset : span.start].split("\n")
+    first, line_start = span.first, span.first - len(lead)
+    while not lead.strip() and lines and lines[-1].lstrip().startswith(";"):
+        line = lines.pop()
+        line_start -= len(line) + 1
+        first = line_start + line.index(";")
+    return Span(span.chunk, first, span.last)

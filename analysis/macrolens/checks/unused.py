@@ -1,7 +1,8 @@
 """`unused-pattern-variable`.
 
-A rule that only tells one shape from another names much that it has no use for. The hint is kept
-for the variable that looks dropped: the rule passes on what stands around it.
+A small macro outside any library gets the hint for each variable that it drops. Libraries are full
+of stubs, callbacks and rules that only tell one shape from another. There the hint is kept for the
+variable that looks dropped: the rule passes on what stands around it.
 """
 
 from __future__ import annotations
@@ -11,10 +12,11 @@ from collections import Counter
 from typing import TYPE_CHECKING, Final
 
 from macrolens.checks.coverage import Coverage
-from macrolens.checks.definitions import members, subpatterns
+from macrolens.checks.definitions import list_patterns, members, subpatterns
 from macrolens.dialects.dialect import Feature
+from macrolens.hygiene.scopes import LIBRARY_NAME
 from macrolens.rules.pattern import Capture, Datum, ListPattern, Literal
-from macrolens.syntax.objects import Cons, Identifier, elements, head_name, identifiers_in
+from macrolens.syntax.objects import Cons, Identifier, Syntax, elements, head_name, identifiers_in
 from macrolens.syntax.places import replacement
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 _IGNORED: Final = re.compile(r"^\??_|^\?$|ignor|unused|dummy|junk|whatever|keyword|^\??(any|other)")
 _REJECTS: Final = re.compile(r"error|violation")
+_MOST_PLAIN_RULES: Final = 3
 _LONGEST_CLAUSE: Final = 20_000
 
 
@@ -35,18 +38,46 @@ def check_unused(advisor: Advisor, definitions: Definitions, rules: RuleSet) -> 
         return
     in_use = {v.name for rule in rules.rules for v in rule.variables if v in used}
     times_idle = Counter(variable.name for _, variable in idle)
+    is_small = len(rules.rules) <= _MOST_PLAIN_RULES and macro.home.module.own(LIBRARY_NAME) is None
     for rule, variable in idle:
         name, position = variable.name, definitions.positions.get(variable)
         if position is None or variable in advisor.explained or _IGNORED.search(name):
             continue
-        if times_idle[name] > 1 or _may_be_keyword(position) or not advisor.may_search():
+        if _may_be_keyword(position) or not advisor.may_search():
             continue
-        if not definitions.may_get_anything(macro, variable):
-            continue  # a private macro is often a callback, which has to take what it is passed
-        if is_unused(definitions, rule, variable) and _looks_dropped(
-            definitions, position, name in in_use
-        ):
+        # A private macro is often a callback, which has to take what it is passed.
+        is_suspect = (is_small and _is_plain(rule, name in in_use)) or (
+            times_idle[name] == 1
+            and definitions.may_get_anything(macro, variable)
+            and _looks_dropped(definitions, position, name in in_use)
+        )
+        if is_suspect and is_unused(definitions, rule, variable):
             _report(advisor, rules, variable)
+
+
+def _is_plain(rule: Rule, is_used_elsewhere: bool) -> bool:
+    """Is the rule there for its output, and not to test a shape, end a recursion or reject?"""
+    result = _result(rule)
+    head = head_name(result.car if type(result) is Cons and result.length == 1 else result)
+    head = head or head_name(result) or ""
+    # An `error` that takes an argument of the use is the macro's work, and no rejection.
+    is_rejection = _REJECTS.search(head) and (head != "error" or len(rule.owner.rules) > 1)
+    if is_rejection or rule.fender is not None:
+        return False
+    if len(rule.owner.rules) == 1:
+        return True
+    if type(result) is not Cons:
+        return not is_used_elsewhere and not any(map(_tests_a_shape, rule.owner.rules))
+    return not _is_fallback(rule) and not (is_used_elsewhere and _selects_a_case(rule))
+
+
+def _tests_a_shape(rule: Rule) -> bool:
+    return len(list_patterns(rule.pattern)) > 1 or _selects_a_case(rule)
+
+
+def _result(rule: Rule) -> Syntax:
+    result = rule.template.form if rule.template else elements(rule.form)[-1]
+    return elements(result)[-1] if head_name(result) in ("syntax", "quasisyntax") else result
 
 
 def _may_be_keyword(position: Position) -> bool:
@@ -75,10 +106,7 @@ def is_unused(definitions: Definitions, rule: Rule, variable: PatternVariable) -
 
 
 def _looks_dropped(definitions: Definitions, position: Position, is_used_elsewhere: bool) -> bool:
-    rule, used = position.rule, definitions.used
-    result = rule.template.form if rule.template else elements(rule.form)[-1]
-    if head_name(result) in ("syntax", "quasisyntax"):
-        result = elements(result)[-1]
+    rule, used, result = position.rule, definitions.used, _result(position.rule)
     if _REJECTS.search(head_name(result) or "") or rule.fender is not None:
         return False
     idle = [definitions.positions.get(v) for v in rule.variables if v not in used]
