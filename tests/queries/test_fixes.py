@@ -105,3 +105,8 @@ def test_a_checks_fix_keeps_the_line_ends_of_the_file():
     move = quick_fixes(analysis, 0, len(analysis.file.text))[0]
     assert (move.fault.code, move.is_preferred) == ("unreachable-rule", True)
     assert applied(move.fix) == f"(define-syntax m (syntax-rules (){second}{first}))"
+
+
+def test_the_ellipses_of_an_inner_macro_are_escaped_together():
+    outer = "((_ n) (define-syntax n (syntax-rules () ((_ x {0}) (list x {0})))))"
+    assert fixed(macro(outer.format("...")))[0] == macro(outer.format("(... ...)"))

@@ -51,7 +51,7 @@ In `(my-let ((a 1) (b 2)) in (+ a b))` on line 8:
   value ... = (1 2)
 """)
     assert hover(MY_LET, "(name $0...)") == snapshot("""\
-`...` repeats `name`, driven by `name`.
+`...` is driven by `name`, and inserts each of its items.
 
 In `(my-let ((a 1) (b 2)) in (+ a b))` on line 8:
 
@@ -117,15 +117,15 @@ def test_an_imported_macro(tmp_path):
 
 def test_a_use():
     assert hover(MY_LET, "(+ $0a b)") == snapshot("""\
+Expands to:
+
+  ((lambda (a b) (+ a b)) 1 2)
+
 Rule 1 of 2 matches: `(my-let ((name value) ...) in body)`
 
   name ...  = (a b)
   value ... = (1 2)
   body      = (+ a b)
-
-Expands to:
-
-  ((lambda (a b) (+ a b)) 1 2)
 """)
     on_keyword = hover(MY_LET, "($0my-let ((a")
     assert on_keyword == hover(MY_LET, "(+ $0a b)") + "\n" + hover(MY_LET, "syntax $0my-let")
@@ -143,10 +143,6 @@ Not expanded: no rule of `my-let` matches: expected the literal `in`, found `on`
 def test_a_failure_in_a_helper():
     helper = "    (define-syntax-rule (outer x) (my-let x x))\n    (outer $01)"
     assert hover(MY_LET + helper) == snapshot("""\
-Rule 1 of 1 matches: `(outer x)`
-
-  x = 1
-
 Not expanded: no rule of `my-let` matches `(my-let 1 1)`: this use has 2 arguments, and `(_ name)` takes 1.
 
 The expansion gets as far as:
@@ -155,6 +151,10 @@ The expansion gets as far as:
 
 - Rule 1, `(my-let ((name value) ...) in body)`: expected a list like `((name value) ...)`, found `1`
 - Rule 2, `(my-let name)`: this use has 2 arguments, and `(_ name)` takes 1
+
+Rule 1 of 1 matches: `(outer x)`
+
+  x = 1
 """)
 
 
@@ -176,11 +176,6 @@ In `(m 1 2)` on line 8:
   b ... = (2 1)
 """)
     assert hover(source, "(m $01 2)") == snapshot("""\
-Rule 1 of 1 matches: `(m a ...)`
-
-  a ... = (1 2)
-  b ... = (2 1)
-
 Expands to:
 
   (list (- 1 2) (- 2 1))
@@ -188,6 +183,11 @@ Expands to:
 It printed:
 
   reversing
+
+Rule 1 of 1 matches: `(m a ...)`
+
+  a ... = (1 2)
+  b ... = (2 1)
 """)
 
 
@@ -243,16 +243,16 @@ def test_the_users_text_stays_text():
         ($0|a`b| "```")
     """
     assert hover(source, dialect="r7rs", render=as_markdown) == snapshot("""\
-Rule 1 of 1 matches: `` (|a`b| x) ``
-
-````scheme
-x = "```"
-````
-
 Expands to:
 
 ````scheme
 "```"
+````
+
+Rule 1 of 1 matches: `` (|a`b| x) ``
+
+````scheme
+x = "```"
 ````
 
 `` a`b ``: macro defined on line 3.

@@ -1,5 +1,6 @@
 import gc
 import os
+import threading
 
 import pytest
 
@@ -7,6 +8,9 @@ from macrolens.analysis import Analysis
 from macrolens.limits import Cancelled
 from macrolens.project.settings import Settings
 from macrolens.queries import index
+from macrolens.queries.index_process import IndexProcess
+from macrolens.queries.search import may_refer
+from macrolens.queries.targets import Place, Target
 from queries.cursors import Project
 
 FILES = {
@@ -121,7 +125,7 @@ def test_huge_workspace_is_cut_short_and_rename_says_so(tmp_path, monkeypatch):
 def test_long_file_waits_until_it_is_needed(tmp_path, monkeypatch):
     monkeypatch.setattr(index, "LONGEST_IN_BACKGROUND", 10)
     project = indexed(Project(tmp_path, FILES))
-    assert not project.index.entries[str(project.folder / "a.scm")].packed
+    assert not project.index.entries[str(project.folder / "a.scm")].contents.packed
     assert project.references() == FOUND
 
 
@@ -136,3 +140,43 @@ def test_search_may_be_cancelled_at_any_moment(tmp_path):
         except Cancelled:
             interruptions += 1
     assert interruptions > 3
+
+
+def test_a_child_process_makes_the_entries(tmp_path):
+    project = Project(tmp_path, FILES | {"macrolens.toml": 'exclude = ["vendor/**"]'})
+    project.index.catch_up()
+    paths = [path for path in project.index.list_files() if path not in project.index.open_paths]
+    news = threading.Semaphore(0)
+    process = IndexProcess(project.index, paths, news.release)
+    while not process.is_over:
+        assert news.acquire(timeout=60)
+    entries = [project.index.current(path) for path in paths]
+    assert entries and all(entries)
+    assert project.references() == FOUND
+    assert all(project.index.current(p) is entry for p, entry in zip(paths, entries, strict=True))
+
+
+def test_opening_a_file_outdates_nothing(tmp_path):
+    project = indexed(Project(tmp_path, FILES))
+    library = project.folder / "lib.scm"
+    project.index.workspace.set_text(str(library), library.read_text())
+    project.index.catch_up()
+    assert project.index.current(str(project.folder / "a.scm")) is not None
+
+
+@pytest.mark.parametrize(
+    ("text", "is_candidate"),
+    [
+        ("(define-module (a)) (push! 1)", True),
+        ("(define-module (a) #:use-module (util q))", True),
+        ('(include "util/q.scm")', True),
+        ("(import scheme q)", True),
+        ("(library (a) (export) (import (prefix (all) my))) (mypush!)", True),
+        ("(mypush!)", True),
+        ("(define-module (a)) (mypush!)", False),
+        (r"(define-module (a)) (assq #\x (car q))", False),
+    ],
+)
+def test_only_files_that_may_refer_to_a_name_are_analysed(text, is_candidate):
+    target = Target("push!", "written", Place("/util/q.scm", 0, 5))
+    assert bool(may_refer(["push!"], [target])(text)) is is_candidate

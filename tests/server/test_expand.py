@@ -97,3 +97,10 @@ async def test_a_client_that_opens_no_documents_gets_a_message(start, name, expe
     file.cursor = 0
     assert await run_command(file, f"macrolens.{name}") is None
     assert "no macro use" in editor.sent("window/showMessage")[-1]["message"]
+
+
+async def test_width(editor):
+    file = editor.open("(define-syntax-rule (m a) (list a a a))\n($0m 1234567890)")
+    assert "\n" not in (await file.request("macrolens/expand"))["text"]
+    narrow = (await file.request("macrolens/expand", width=20))["text"]
+    assert narrow == "(list 1234567890\n      1234567890\n      1234567890)"

@@ -116,3 +116,9 @@ async def test_a_lens_counts_the_uses_of_its_rule_and_shows_the_first(any_editor
             {"textDocument": {"uri": file.uri}, "position": file.range("(each 1")["start"]}
         ],
     }
+
+
+async def test_one_switch_turns_off_both_kinds_of_hint(start):
+    editor = await start(options={"inlayHints": False})
+    file = editor.open("(define-syntax-rule (m a ...) (list a ...))\n(m 1)")
+    assert not await file.request("textDocument/inlayHint", range=file.range())

@@ -19,6 +19,7 @@ from macrolens.queries.partial_expansion import PartialExpansion
 from macrolens.queries.step_facts import error_of, first_failure, has_failed
 from macrolens.queries.step_names import names_of
 from macrolens.queries.uses import (
+    is_stopped,
     records_of,
     span_of_use,
     steps_under,
@@ -33,13 +34,14 @@ if TYPE_CHECKING:
 
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
-    from macrolens.syntax.objects import Syntax
+    from macrolens.syntax.objects import Identifier, Syntax
     from macrolens.syntax.source import Span
 
 __all__ = [
     "Expansion",
     "Mode",
     "Origin",
+    "carry_on",
     "expand_at",
     "expand_file",
     "expand_use",
@@ -53,6 +55,10 @@ Mode: TypeAlias = Literal["once", "full", "core"]
 _LONGEST_TEXT: Final = 5_000_000
 _MOST_PARTS: Final = 300_000  # of a form that is only partly expanded
 _PARTS_OF_A_RUNAWAY: Final = 2_000
+
+
+def carry_on() -> None:
+    """The `check` of a caller that never cancels."""
 
 
 class Origin(NamedTuple):
@@ -81,7 +87,10 @@ class Expansion:
     place of the use. It `is_faithful` if it could replace the use and mean the same.
     """
 
-    def __init__(self, analysis: Analysis, use: Step, laid: Layout) -> None:
+    def __init__(
+        self, analysis: Analysis, use: Step, laid: Layout, check: Callable[[], None]
+    ) -> None:
+        self._check = check
         self._analysis = analysis
         self._use = use
         self._laid = laid
@@ -96,8 +105,13 @@ class Expansion:
     @cached_property
     def origins(self) -> tuple[Origin, ...]:
         step_of = names_of(tree_of(self._analysis, self._use)).step_of
+
+        def origin(start: int, end: int, identifier: Identifier) -> Origin:
+            self._check()
+            return Origin(start, end, step_of(identifier), identifier.span)
+
         found = [entry for entry in self._laid.identifiers if entry[2] is not GAP]
-        return with_room(lambda: tuple(Origin(s, e, step_of(i), i.span) for s, e, i in found))
+        return with_room(lambda: tuple(origin(s, e, i) for s, e, i in found))
 
     @cached_property
     def uses(self) -> tuple[RemainingUse, ...]:
@@ -122,32 +136,41 @@ def expand_use(
     width: int = 80,
     limit: int = _LONGEST_TEXT,
     steps: Collection[int] = (),
+    check: Callable[[], None] = carry_on,
 ) -> Expansion:
     """`limit` is the most characters to print. `once` takes the numbered `steps` besides the first.
 
-    A full expansion keeps the macros that the use defines for the code around it.
+    A full expansion keeps the macros that the use defines for the code around it. `check` is called
+    often, and may raise `Cancelled`.
     """
 
     def expand() -> Expansion:
         if mode == "once":
             number, wanted = tree_of(analysis, use).number, {1, *steps}
-            return _partly(analysis, use, lambda step: number(step) in wanted, width, limit)
+            return _partly(analysis, use, lambda step: number(step) in wanted, width, limit, check)
         if use.result is None or _defines_macros(analysis, use):
-            return _partly(analysis, use, lambda step: True, width, limit)
-        node = _lowered(analysis, use.result) if mode == "core" else use.result
-        return _fully(analysis, use, node, width, limit)
+            return _partly(analysis, use, lambda step: True, width, limit, check)
+        node = _Lowering(analysis, check).lower(use.result) if mode == "core" else use.result
+        return _fully(analysis, use, node, width, limit, check)
 
     return with_room(expand)
 
 
 def _partly(
-    analysis: Analysis, use: Step, takes: Callable[[Step], bool], width: int, limit: int
+    analysis: Analysis,
+    use: Step,
+    takes: Callable[[Step], bool],
+    width: int,
+    limit: int,
+    check: Callable[[], None],
 ) -> Expansion:
     tree = tree_of(analysis, use)
-    partial = PartialExpansion(analysis, tree, takes, min(limit, _MOST_PARTS))
+    partial = PartialExpansion(analysis, tree, takes, min(limit, _MOST_PARTS), check)
     options, track = analysis.dialect.reader, [id(form) for form in partial.remaining.values()]
-    laid = layout(partial.form, options=options, width=width, limit=limit, track=track)
-    expansion = Expansion(analysis, use, laid)
+    laid = layout(
+        partial.form, options=options, width=width, name_of=_naming(check), limit=limit, track=track
+    )
+    expansion = Expansion(analysis, use, laid, check)
     expansion._remaining, expansion.caveat = partial.remaining, partial.caveat
     failed = next((step for step in partial.remaining if has_failed(step) and takes(step)), None)
     if failed is not None:
@@ -161,17 +184,21 @@ def _partly(
     return expansion
 
 
-def _fully(analysis: Analysis, use: Step, node: Node, width: int, limit: int) -> Expansion:
+def _fully(
+    analysis: Analysis, use: Step, node: Node, width: int, limit: int, check: Callable[[], None]
+) -> Expansion:
     failure = first_failure(analysis, use)
-    if failure is not None and failure.use.is_stopped:
+    if failure is not None and is_stopped(analysis, failure):
         limit = min(limit, 4 * _PARTS_OF_A_RUNAWAY)
     pruner = _Pruner(limit // 2)
     node = pruner.prune(node)
-    printer = UsePrinter(analysis, use, references_in(node))
+    check()
+    printer = UsePrinter(analysis, use, references_in(node), check)
     forms = printer.forms([node])
     form = forms[0] if len(forms) == 1 else printer.syntax(node)
-    laid = layout(form, options=analysis.dialect.reader, width=width, limit=limit)
-    expansion = Expansion(analysis, use, laid)
+    options = analysis.dialect.reader
+    laid = layout(form, options=options, width=width, name_of=_naming(check), limit=limit)
+    expansion = Expansion(analysis, use, laid, check)
     expansion.caveat = printer.caveat
     if failure is not None:
         expansion.error = error_of(analysis, failure)
@@ -181,6 +208,16 @@ def _fully(analysis: Analysis, use: Step, node: Node, width: int, limit: int) ->
         expansion.error = "the expansion is too long to show in full"
     expansion.is_faithful = printer.names.faithful and not (expansion.error or expansion.caveat)
     return expansion
+
+
+def _naming(check: Callable[[], None]) -> Callable[[Identifier], str]:
+    """Plain names, for a layout that can be cancelled."""
+
+    def name_of(identifier: Identifier) -> str:
+        check()
+        return identifier.name
+
+    return name_of
 
 
 class _Pruner:
@@ -229,8 +266,14 @@ def _defines_macros(analysis: Analysis, use: Step) -> bool:
     return False
 
 
-def _lowered(analysis: Analysis, node: Node) -> Node:
-    return Lowering(analysis.session.builtins.standard).lower(node)
+class _Lowering(Lowering):
+    def __init__(self, analysis: Analysis, check: Callable[[], None]) -> None:
+        super().__init__(analysis.session.builtins.standard)
+        self._check_cancellation = check
+
+    def rewrite(self, form: Form) -> Node:
+        self._check_cancellation()
+        return super().rewrite(form)
 
 
 def expand_file(analysis: Analysis, core: bool = False) -> str:
@@ -238,7 +281,8 @@ def expand_file(analysis: Analysis, core: bool = False) -> str:
 
 
 def _expand_file(analysis: Analysis, core: bool) -> str:
-    nodes = _lowered(analysis, analysis.top.nodes()) if core else analysis.top.nodes()
+    nodes: Node = analysis.top.nodes()
+    nodes = _Lowering(analysis, carry_on).lower(nodes) if core else nodes
     references, can_qualify = references_in(nodes), analysis.dialect.private_references
     names = Names(references, lambda name: is_taken(analysis, name))
     needs = {} if can_qualify else private_needs(references, names)

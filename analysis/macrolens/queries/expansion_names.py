@@ -14,6 +14,8 @@ from macrolens.syntax.objects import Identifier, Syntax
 from macrolens.syntax.places import span_of
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
     from macrolens.hygiene.bindings import Binding
@@ -26,8 +28,11 @@ def is_taken(analysis: Analysis, name: str) -> bool:
 class UsePrinter(Printer):
     """Prints for the place of `use`. `caveat` says why the text would mean something else there."""
 
-    def __init__(self, analysis: Analysis, use: Step, references: list[Reference]) -> None:
+    def __init__(
+        self, analysis: Analysis, use: Step, references: list[Reference], poll: Callable[[], None]
+    ) -> None:
         self._use = use
+        self._poll = poll
         self.bound = {r.binding for r in references if type(r) is Binder}
         self._checked: set[tuple[str, Binding | None]] = set()
         self.caveat: str | None = None
@@ -37,6 +42,7 @@ class UsePrinter(Printer):
         super().__init__(self.names, self.can_qualify)
 
     def reference(self, reference: Reference) -> Syntax:
+        self._poll()
         printed = super().reference(reference)
         if type(printed) is Identifier and reference.binding not in self.bound:
             self.check(reference, printed.name)

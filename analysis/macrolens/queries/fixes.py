@@ -13,7 +13,6 @@ from macrolens.syntax.objects import Constant, Syntax, elements, head_name
 
 if TYPE_CHECKING:
     from macrolens.analysis import Analysis
-    from macrolens.results import Diagnostic
     from macrolens.syntax.faults import Fault, Severity
     from macrolens.syntax.source import Span
 
@@ -31,28 +30,42 @@ class QuickFix(NamedTuple):
 
 def quick_fixes(analysis: Analysis, start: int, end: int) -> list[QuickFix]:
     """The fixes for the diagnostics that touch a stretch of the file."""
-    pairs = zip(analysis.faults, analysis.diagnostics, strict=True)
+    pairs = zip(analysis.faults, analysis.severities, strict=True)
     touching = [pair for pair in pairs if pair[0].span.start <= end and start <= pair[0].span.end]
     return with_room(lambda: _quick_fixes(analysis, touching[:_MOST_FAULTS]))
 
 
-def _quick_fixes(analysis: Analysis, faults: list[tuple[Fault, Diagnostic]]) -> list[QuickFix]:
+def _quick_fixes(analysis: Analysis, faults: list[tuple[Fault, Severity]]) -> list[QuickFix]:
     found = []
-    for fault, diagnostic in faults:
+    for fault, severity in faults:
         for rank, fix in enumerate(_repairs(analysis, fault)):
-            found.append(QuickFix(with_line_ends(fix), fault, diagnostic.severity, rank == 0))
+            found.append(QuickFix(with_line_ends(fix), fault, severity, rank == 0))
         if fault.code == "no-matching-rule":
             for fix in new_rule_fixes(analysis, fault.span):
-                found.append(QuickFix(with_line_ends(fix), fault, diagnostic.severity, False))
+                found.append(QuickFix(with_line_ends(fix), fault, severity, False))
     return found
 
 
 def _repairs(analysis: Analysis, fault: Fault) -> list[Fix]:
     if fault.code == "missing-ellipsis":
         return ellipsis_fixes(analysis, fault.span)
+    if fault.code == "extra-ellipsis":
+        return [*_escape_all(analysis, fault), *fault.fixes]
     if fault.code == "bad-form" and not fault.fixes:
         return _begin_fixes(analysis, fault.span)
     return list(fault.fixes)
+
+
+def _escape_all(analysis: Analysis, fault: Fault) -> list[Fix]:
+    """An inner macro needs the ellipses of its patterns and of its templates alike."""
+
+    def escapes(each: Fault) -> list[Fix]:
+        is_near = each.code == fault.code and each.span.chunk is fault.span.chunk
+        return [fix for fix in each.fixes if is_near and fix.title.startswith("Escape")]
+
+    all_ = [fix for each in analysis.faults for fix in escapes(each)] if escapes(fault) else []
+    edits = tuple(edit for fix in all_ for edit in fix.edits)
+    return [Fix(f"Escape all {len(all_)} inner ellipses", edits)] if len(all_) > 1 else []
 
 
 def _begin_fixes(analysis: Analysis, culprit: Span) -> list[Fix]:

@@ -12,7 +12,7 @@ from macrolens.queries.expansion import expand_use
 from macrolens.queries.markup import Block, Code, Items, Listing, Sentence, quoting, remark
 from macrolens.queries.step_facts import error_of, first_failure, matches_of, refusals_of, visible
 from macrolens.queries.usages import rule_sets_for_uses
-from macrolens.queries.uses import is_cut_short, span_of_use
+from macrolens.queries.uses import is_cut_short, is_stopped, span_of_use
 from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, elements, head_name
 from macrolens.syntax.places import span_of
 from macrolens.syntax.values import String
@@ -58,7 +58,7 @@ def describe_use(analysis: Analysis, use: Step, with_macro: bool) -> list[Block]
     about = describe_macro(analysis, use.macro, _name_in(use)) if with_macro else []
     if use.macro.is_builtin:
         return [*about, *_outcome(analysis, use)]
-    return [*_match(analysis, use), *_outcome(analysis, use), *about]
+    return [*_outcome(analysis, use), *_match(analysis, use), *about]
 
 
 def _match(analysis: Analysis, use: Step) -> list[Block]:
@@ -92,10 +92,11 @@ def _outcome(analysis: Analysis, use: Step) -> list[Block]:
 
 
 def _failure(analysis: Analysis, use: Step, failure: Step) -> list[Block]:
-    if use.is_stopped and is_cut_short(analysis, span_of_use(use).start):
+    has_hit_limit = is_stopped(analysis, use)
+    if has_hit_limit and is_cut_short(analysis, span_of_use(use).start):
         return [["This is a long expansion, and it is still being worked out."]]
     blocks: list[Block] = [remark("Not expanded", error_of(analysis, failure))]
-    if failure is not use and not use.is_stopped:
+    if failure is not use and not has_hit_limit:
         form = Copier().line(failure.form, 0, 2 * _WIDTH)
         blocks += [["The expansion gets as far as:"], Listing(form)]
     refusals: list[Sentence] = [
@@ -105,7 +106,7 @@ def _failure(analysis: Analysis, use: Step, failure: Step) -> list[Block]:
             ": ",
             *quoting(r.reason),
         ]
-        for r in ([] if use.is_stopped else refusals_of(analysis, failure))[: _MOST_RULES + 1]
+        for r in ([] if has_hit_limit else refusals_of(analysis, failure))[: _MOST_RULES + 1]
     ]
     if len(refusals) > _MOST_RULES:
         refusals[-1] = ["…"]

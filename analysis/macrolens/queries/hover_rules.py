@@ -46,8 +46,10 @@ def describe_variable(analysis: Analysis, variable: PatternVariable) -> list[Blo
     if variable.depth:
         what += [", in ", Code(show(variable.pattern, 80) + ellipsis), ". A template needs "]
         what += [f"{count(variable.depth, 'ellipsis')} after it."]
+    elif rule is not None and rule.pattern.form is not variable.identifier:
+        what += [", in ", Code(show(rule.pattern.form, 80)), "."]
     else:
-        what += [", in ", Code(show(rule.pattern.form, 80)), "."] if rule else ["."]
+        what.append(".")
     if rule is None:
         return [what]
     return [what, *_matched(analysis, rule, [variable])]
@@ -93,7 +95,10 @@ def _template_ellipsis(analysis: Analysis, spot: TemplateEllipsis) -> list[Block
     what: Sentence = [Code(ellipsis), " repeats ", Code(repeated)]
     if not drivers:
         return [[*what, ", but no pattern variable drives it."]]
-    what += [", driven by ", *_names(drivers)]
+    if [driver.name for driver in drivers] == [repeated]:
+        what = [Code(ellipsis), " is driven by ", Code(repeated), ", and inserts each of its items"]
+    else:
+        what += [", driven by ", *_names(drivers)]
     what.append(", which must be equally long." if len(drivers) > 1 else ".")
     by_rule: dict[Rule, list[PatternVariable]] = {}
     for driver in drivers[:_MOST_NAMES]:

@@ -6,8 +6,12 @@ entry notes the state of every file that it was made from, so it is never truste
 
 from __future__ import annotations
 
+import gc
+import pickle
 import sys
+import zlib
 from array import array
+from collections import deque
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
@@ -16,6 +20,7 @@ from typing import TYPE_CHECKING, Final, get_args
 from macrolens.limits import Cancelled, never
 from macrolens.project.files import Files, Unreadable, is_under
 from macrolens.project.project import Project
+from macrolens.queries.inputs import inputs_of
 from macrolens.queries.occurrences import occurrences
 from macrolens.queries.symbols import Symbol, document_symbols
 from macrolens.queries.targets import Occurrence, Place, Role, Target
@@ -24,12 +29,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Mapping
 
     from macrolens.analysis import Analysis
-    from macrolens.expander.sources import Dependencies
     from macrolens.workspace import Workspace
 
 MOST_FILES: Final = 10_000
 MOST_FOLDERS: Final = 20_000
-LONGEST_IN_BACKGROUND: Final = 500_000  # characters; reading a file cannot be interrupted
+LONGEST_IN_BACKGROUND: Final = 500_000  # characters
 
 _ROLES: Final[tuple[Role, ...]] = get_args(Role)
 # Libraries pile up in the scratch workspace, and a large heap makes every collection a long pause.
@@ -38,16 +42,10 @@ _MOST_SCRATCH_BLOCKS: Final = 400_000
 
 
 @dataclass(slots=True)
-class Entry:
-    """`stamps` hold the state of the file and of all that its analysis read."""
-
-    stamps: dict[str, int]
+class Contents:
     symbols: list[Symbol] = field(default_factory=list)
     words: list[str] = field(default_factory=list)  # the paths and names in `packed`
     packed: dict[Target, array[int]] = field(default_factory=dict)
-    is_partial: bool = False  # a long expansion, or the whole of a long file, was put off
-    misses_library: bool = False
-    defines_through_macros: bool = True
 
     def add(self, found: Iterable[Occurrence]) -> None:
         numbers: dict[str, int] = {}
@@ -64,6 +62,27 @@ class Entry:
             Occurrence(Place(words[path], start, end), words[word], target, _ROLES[role])
             for path, start, end, word, role in rows
         ]
+
+
+@dataclass(slots=True)
+class Entry:
+    """`stamps` hold a digest of the file, and of all that its analysis read."""
+
+    stamps: dict[str, int]
+    stored: Contents | bytes = field(default_factory=Contents)
+    is_partial: bool = False  # a long expansion, or the whole of a long file, was put off
+    misses_library: bool = False
+    defines_through_macros: bool = True
+
+    @property
+    def contents(self) -> Contents:
+        contents = pickle.loads(self.stored) if isinstance(self.stored, bytes) else self.stored
+        self.stored = contents
+        return contents
+
+    def seal(self) -> None:
+        """As bytes, the contents cost the garbage collector nothing until they are wanted."""
+        self.stored = pickle.dumps(self.contents)
 
 
 class _Walker(Files):
@@ -93,14 +112,17 @@ class Index:
         self.workspace = workspace
         self.cancelled = cancelled
         self.entries: dict[str, Entry] = {}
+        self.arrivals: deque[tuple[str, Entry]] = deque()  # from another thread
         self.is_cut_short = False  # the workspace has more files or folders than the bounds
         self._opened = opened
         self._project = workspace.project
         self._listed: set[str] = set()
         self._stamps: dict[str, int] = {}
+        self._digests: dict[str, tuple[object, int]] = {}  # each with the file's stamp
         self._scratch: Workspace | None = None
         self._scratch_texts: dict[str, str] = {}
         self._heap_before_scratch = 0
+        self._has_garbage = False
         self.open_paths: dict[str, str] = {}  # by canonical path
 
     def catch_up(self) -> None:
@@ -110,6 +132,7 @@ class Index:
         self._stamps = {}
         if self._project is not self.workspace.project:
             self._project, self.entries, self._scratch = self.workspace.project, {}, None
+            self.arrivals = deque()
         if self._scratch is not None:
             texts = {path: files.read(path) for path in files.unsaved()}
             for path in self._scratch_texts.keys() - texts.keys():
@@ -120,13 +143,9 @@ class Index:
             self._scratch_texts = texts
             self._scratch.refresh()
 
-    @property
-    def holds_libraries(self) -> bool:
-        return self._scratch is not None
-
     def release(self) -> bool:
         """Let go of the libraries that were loaded for closed files. False if there are none."""
-        had_any = self.holds_libraries
+        had_any = self._scratch is not None
         self._scratch, self._scratch_texts = None, {}
         return had_any
 
@@ -138,6 +157,7 @@ class Index:
         found = list(islice(sources, MOST_FILES + 1))
         self.is_cut_short = len(found) > MOST_FILES or walker.folders_left < 0
         paths = dict.fromkeys([*self.open_paths, *found[:MOST_FILES]])
+        self._take_arrivals()
         has_grown = not self._listed.issuperset(paths)
         self._listed = set(paths)
         self.entries = {
@@ -152,6 +172,16 @@ class Index:
 
     def current(self, path: str, for_symbols: bool = False) -> Entry | None:
         """The entry of a file, unless it is out of date."""
+        self._take_arrivals()
+        return self._current(path, for_symbols)
+
+    def _take_arrivals(self) -> None:
+        while self.arrivals:
+            path, entry = self.arrivals.popleft()
+            if self._current(path, False) is None:
+                self.entries[path] = entry
+
+    def _current(self, path: str, for_symbols: bool) -> Entry | None:
         entry = self.entries.get(path)
         if entry is None:
             return None
@@ -174,15 +204,16 @@ class Index:
         return entry
 
     def _fill(self, entry: Entry, analysis: Analysis) -> None:
-        inputs, entry.misses_library = _inputs(analysis.session.sources.dependencies)
+        inputs, entry.misses_library = inputs_of([analysis.session.sources.dependencies])
         entry.stamps |= {path: self._stamp(path) for path in (*inputs, *analysis.setup.inputs)}
         entry.is_partial = analysis.is_provisional
-        entry.symbols = document_symbols(analysis)
+        entry.contents.symbols = document_symbols(analysis)
         entry.defines_through_macros = analysis.top.path != analysis.file.path or any(
             unit.scan.steps or unit.scan.given_up for unit in analysis.top.units
         )
         found = occurrences(analysis, cancelled=self.cancelled)
-        entry.add(each for each in own_occurrences(analysis, found) if each.target.is_shared)
+        own = own_occurrences(analysis, found)
+        entry.contents.add(each for each in own if each.target.is_shared)
 
     @contextmanager
     def analysis(self, path: str, quick: bool = False) -> Iterator[Analysis]:
@@ -194,6 +225,9 @@ class Index:
             yield self.workspace.analyse(given, cancelled=self.cancelled, quick=quick)
             return
         if self._scratch is None:
+            if self._has_garbage:
+                gc.collect()  # many short pauses, in place of one long one after a search
+                self._has_garbage = False
             files = self.workspace.files
             self._scratch_texts = {each: files.read(each) for each in files.unsaved()}
             self._scratch = self._copy(self._scratch_texts)
@@ -210,7 +244,7 @@ class Index:
             heap = sys.getallocatedblocks()
             self._heap_before_scratch = min(self._heap_before_scratch, heap)
             if heap - self._heap_before_scratch > _MOST_SCRATCH_BLOCKS:
-                self.release()
+                self._has_garbage = self.release()
 
     def with_texts(self, texts: Mapping[str, str]) -> Index:
         """An index of the workspace as it would be with these texts."""
@@ -226,9 +260,20 @@ class Index:
         return copy
 
     def _stamp(self, path: str) -> int:
+        """It goes by the text, so opening or saving a file outdates nothing."""
         if path not in self._stamps:
-            self._stamps[path] = hash(self.workspace.files.stamp(path))
+            stamp = self.workspace.files.stamp(path)
+            if path not in self._digests or self._digests[path][0] != stamp:
+                self._digests[path] = stamp, self._digest(path)
+            self._stamps[path] = self._digests[path][1]
         return self._stamps[path]
+
+    def _digest(self, path: str) -> int:
+        try:
+            data = self.workspace.files.read(path).encode(errors="surrogatepass")
+        except Unreadable:
+            return -1
+        return len(data) << 32 | zlib.crc32(data)
 
 
 def own_occurrences(analysis: Analysis, found: Iterable[Occurrence]) -> list[Occurrence]:
@@ -237,18 +282,3 @@ def own_occurrences(analysis: Analysis, found: Iterable[Occurrence]) -> list[Occ
     paths = {step.included for record in analysis.records() for step in record.steps}
     paths |= {canonical(analysis.file.path), canonical(analysis.top.path)}
     return [each for each in found if each.place.path in paths]
-
-
-def _inputs(dependencies: Dependencies) -> tuple[set[str], bool]:
-    """The files that an analysis read, through its libraries too, and whether one was missing."""
-    paths, is_any_missing = set[str](), False
-    pending, seen = [dependencies], {id(dependencies)}
-    while pending:
-        each = pending.pop()
-        paths.update(each.files)
-        for library in each.libraries.values():
-            is_any_missing |= library is None
-            if library is not None and id(library.dependencies) not in seen:
-                seen.add(id(library.dependencies))
-                pending.append(library.dependencies)
-    return paths, is_any_missing

@@ -88,8 +88,14 @@ class PartialExpansion:
     """`form` is ready to be laid out, and holds the forms of `remaining`, which are uses."""
 
     def __init__(
-        self, analysis: Analysis, tree: StepTree, takes: Callable[[Step], bool], room: int
+        self,
+        analysis: Analysis,
+        tree: StepTree,
+        takes: Callable[[Step], bool],
+        room: int,
+        check: Callable[[], None],
     ) -> None:
+        self._check = check
         self._analysis = analysis
         self._tree = tree
         self._occurrences: list[_Occurrence] = []
@@ -107,7 +113,7 @@ class PartialExpansion:
         # The printer chooses for variables. Keywords and pattern variables are seen to here.
         keywords = {r.binding for r in binders if type(r.binding) is not Variable}
         references = [r for r in dict.fromkeys(references) if r.binding not in keywords]
-        self._printer = UsePrinter(analysis, tree.use, references)
+        self._printer = UsePrinter(analysis, tree.use, references, check)
         self._printer.bound |= keywords
         self._renamed: dict[Binding | None, str] = {}
         self._new_names: dict[Kind, str] = {}
@@ -120,6 +126,7 @@ class PartialExpansion:
         self.caveat = self._printer.caveat
 
     def _note(self, identifier: Identifier) -> Syntax:
+        self._check()
         self._occurrences.append(_Occurrence(identifier, self._builder.within))
         return identifier
 

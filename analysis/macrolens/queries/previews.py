@@ -12,6 +12,7 @@ from macrolens.program.printing import Printer, references_in
 from macrolens.queries.memo import is_written_in, remembered
 from macrolens.queries.one_line import one_line
 from macrolens.queries.tokens import tokens_between
+from macrolens.queries.uses import stopped_uses
 from macrolens.syntax.layout import layout
 from macrolens.syntax.objects import Identifier, Syntax
 
@@ -114,9 +115,10 @@ def _end(preview: Preview) -> int:
 
 def _previews(analysis: Analysis, unit: Unit) -> list[Preview]:
     found: dict[int, Preview] = {}
+    stopped = stopped_uses(analysis, unit)
     for record in unit.records:
         for step in record.steps:
-            if step.use is not step or step.macro.is_builtin or step.is_stopped:
+            if step.use is not step or step.macro.is_builtin or step in stopped:
                 continue
             span = step.form.span
             if step.output is not None and span and is_written_in(analysis, unit, span):

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 MOST_SYMBOLS: Final = 2_000
 
 _LOAD: Final = re.compile(r'[(\[]load\s+"', re.IGNORECASE)
+_MODULE: Final = re.compile(r"\((?:define-module|define-library|library)\s")
+_PREFIXING: Final = re.compile(r"[(\[:](?:prefix|add-prefix|renamer)\s", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -88,7 +90,7 @@ class Search:
                 with suppress(Unreadable):
                     found += self._in_file(path, [*targets, *unbound], searched)
             found = [each for each in self.linked(found) if each.target in targets]
-            names.update(each.name for each in found if each.role == "alias")
+            names.update(each.name for each in found if each.role in ("alias", "export"))
         return found
 
     def _in_file(self, path: str, targets: list[Target], names: set[str]) -> list[Occurrence]:
@@ -102,11 +104,11 @@ class Search:
         entry = index.current(path)
         if entry is None or entry.is_partial:
             old = index.entries.get(path)
-            was_named = old is not None and not names.isdisjoint(old.words)
+            was_named = old is not None and not names.isdisjoint(old.contents.words)
             if not was_named and not may_refer(names, () if old else targets)(self.text(path)):
                 return []
             entry = index.add(path)
-        return [each for target in targets for each in entry.occurrences_of(target)]
+        return [each for target in targets for each in entry.contents.occurrences_of(target)]
 
     def linked(self, found: list[Occurrence]) -> list[Occurrence]:
         """Give unbound names the meaning that they get when their file is loaded with others."""
@@ -158,7 +160,9 @@ class Search:
             with self.index.analysis(path) as analysis:
                 return document_symbols(analysis)
         entry = self.index.current(path, for_symbols=True)
-        return (self.index.add(path) if entry is None or entry.is_partial else entry).symbols
+        if entry is None or entry.is_partial:
+            entry = self.index.add(path)
+        return entry.contents.symbols
 
 
 def may_refer(names: Iterable[str], targets: Iterable[Target]) -> Callable[[str], object]:
@@ -166,8 +170,29 @@ def may_refer(names: Iterable[str], targets: Iterable[Target]) -> Callable[[str]
 
     An importer counts because a macro may build a name that the text never spells.
     """
-    stems = {os.path.basename(t.place.path).partition(".")[0] for t in targets if t.place}
-    return mentions([*names, *filter(None, stems)]).search
+    names = list(names)
+    ending, whole = mentions(names), mentions(names, whole=True)
+    imports = [_import_of(path) for path in {t.place.path for t in targets if t.place}]
+
+    def test(text: str) -> object:
+        if ending.search(text) and (whole.search(text) or _may_have_prefixes(text)):
+            return True
+        return any(each.search(text) for each in imports)
+
+    return test
+
+
+def _may_have_prefixes(text: str) -> bool:
+    """A file that is no module may be included in one that has."""
+    return bool(_PREFIXING.search(text)) or not _MODULE.search(text)
+
+
+def _import_of(path: str) -> re.Pattern[str]:
+    """For `util/q.sld`: `(q)`, `(util q)`, `"util/q.sld"` and Chicken's `(import q)`."""
+    folder, name = os.path.split(path)
+    stem, parent = re.escape(name.partition(".")[0]), re.escape(os.path.basename(folder))
+    before = rf'[(\["/]|{parent}\s+|\((?:import|only|except|rename|prefix)\s[^()]{{0,500}}?'
+    return re.compile(rf"(?:{before}){stem}(?![\w!?*-])", re.IGNORECASE)
 
 
 def _closeness(query: str, name: str) -> int | None:

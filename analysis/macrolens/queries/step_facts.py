@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from macrolens.expander.blame import PRELUDE_PATH
 from macrolens.program.nodes import FAILED, Form
 from macrolens.queries.memo import remembered
-from macrolens.queries.uses import records_of, span_of_use
+from macrolens.queries.uses import is_stopped, records_of, span_of_use, stopped_uses
 from macrolens.rules.mismatch import explain, refusal
 from macrolens.syntax.writer import show
 
@@ -95,7 +95,8 @@ def _failures(analysis: Analysis, unit: Unit) -> list[Step]:
     if not any(record.faults or record.given_up for record in unit.records):
         return []
     steps = [step for record in unit.records for step in record.steps]
-    last = {step.use: step for step in steps if step.use.is_stopped}
+    stopped = stopped_uses(analysis, unit)
+    last = {step.use: step for step in steps if step.use in stopped}
     return [*(s for s in steps if s.output is None), *last.values()][:_MOST_FAILURES]
 
 
@@ -158,7 +159,7 @@ def _fault_of(analysis: Analysis, step: Step, culprit: Syntax) -> Fault | None:
         spans = [fault.span, *(note.span for note in fault.notes)]
         is_noted = place is not None and any(place.contains(span) for span in spans)
         is_limit = fault.code == "expansion-limit"
-        return is_limit == use.is_stopped, is_noted, name in fault.message
+        return is_limit == is_stopped(analysis, use), is_noted, name in fault.message
 
     faults = [
         fault

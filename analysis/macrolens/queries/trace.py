@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from macrolens.limits import with_room
 from macrolens.queries.elision import GAP, Copier, TooLarge
-from macrolens.queries.expansion import Origin
+from macrolens.queries.expansion import Origin, carry_on
 from macrolens.queries.step_facts import (
     Match,
     Refused,
@@ -21,12 +21,12 @@ from macrolens.queries.step_facts import (
 )
 from macrolens.queries.step_names import names_of
 from macrolens.queries.step_tree import Hole, Level, StepTree
-from macrolens.queries.uses import span_of_use, tree_of, use_at
+from macrolens.queries.uses import is_stopped, span_of_use, tree_of, use_at
 from macrolens.syntax.layout import layout
 from macrolens.syntax.objects import EMPTY, Syntax, Vector, syntax_list
 
 if TYPE_CHECKING:
-    from collections.abc import Collection
+    from collections.abc import Callable, Collection
 
     from macrolens.analysis import Analysis
     from macrolens.expander.steps import Step
@@ -90,6 +90,7 @@ def trace_at(
     offset_steps: int = 0,
     limit: int | None = None,
     width: int = 80,
+    check: Callable[[], None] = carry_on,
 ) -> Trace | None:
     """A page of the trace of the use at an offset. The steps of a hidden macro pass unseen."""
     use = use_at(analysis, offset)
@@ -100,7 +101,10 @@ def trace_at(
         tree = tree_of(analysis, use)
         total, steps = tree.page(frozenset(hide), offset_steps, PAGE if limit is None else limit)
         stepper = _Stepper(analysis, tree, width)
-        shown = [stepper.describe(step) for step in steps]
+        shown = []
+        for step in steps:
+            check()
+            shown.append(stepper.describe(step))
         hidden = len(tree.steps) - total
         return Trace(span_of_use(use), use.macro.name, total, hidden, offset_steps, shown)
 
@@ -124,10 +128,11 @@ class _Stepper:
         self._number = self._tree.number(step)
         around = self._surroundings(step)
         failed = has_failed(step)
-        is_suspect = self._has_faults and not failed and not step.use.is_stopped
+        has_hit_limit = is_stopped(self._analysis, step)
+        is_suspect = self._has_faults and not failed and not has_hit_limit
         culprit = faulty_form(step, self._tree.children(step)) if is_suspect else None
         # A rule whose whole template is an error is reached because the others refused.
-        is_refused = not step.use.is_stopped and (failed or culprit is step.output)
+        is_refused = not has_hit_limit and (failed or culprit is step.output)
         return TraceStep(
             self._number,
             step.macro.name,

@@ -77,6 +77,21 @@ def steps_under(analysis: Analysis, use: Step) -> list[Step]:
     return tree_of(analysis, use).steps[:]
 
 
+def stopped_uses(analysis: Analysis, unit: Unit) -> set[Step]:
+    return remembered(analysis, unit, _stopped_uses)
+
+
+def _stopped_uses(analysis: Analysis, unit: Unit) -> set[Step]:
+    return {use for record in unit.records for use in record.halted}
+
+
+def is_stopped(analysis: Analysis, step: Step) -> bool:
+    """Did a limit end the use that a step is a part of?"""
+    span = step.use.form.span
+    units = analysis.units_between(span.start, span.start) if span else []
+    return any(step.use in stopped_uses(analysis, unit) for unit in units)
+
+
 def is_cut_short(analysis: Analysis, offset: int) -> bool:
     """Did a quick analysis put off some of the top-level form at an offset?"""
     units = analysis.units_between(offset, offset) if analysis.is_provisional else []

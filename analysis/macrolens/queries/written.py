@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
 _END_OF_NAME: Final = r"(?![\w!$%&*/:<=>?^~+-])"
+_ESCAPE: Final = r"\\x[0-9a-f]+;"
 
 
 def parts_of(form: Syntax) -> list[Syntax]:
@@ -59,7 +60,12 @@ def identifier_at(forms: Sequence[Syntax], offset: int) -> Identifier | None:
     return innermost if type(innermost) is Identifier else None
 
 
-def mentions(endings: Iterable[str]) -> re.Pattern[str]:
+def mentions(endings: Iterable[str], whole: bool = False) -> re.Pattern[str]:
     """Finds where a text may spell a name with one of these endings, or write it with escapes."""
-    words = [re.escape(each) + _END_OF_NAME for each in endings]
-    return re.compile("|".join([*words, r"\\x"]), re.IGNORECASE)
+    words = [re.escape(each) + _END_OF_NAME + _ending_alone(each) * whole for each in endings]
+    return re.compile("|".join([*words, _ESCAPE]), re.IGNORECASE)
+
+
+def _ending_alone(ending: str) -> str:
+    """Looking behind only after a match lets a search skip ahead."""
+    return rf"(?<![\w-]{re.escape(ending)})"

@@ -23,6 +23,7 @@ so it sends nothing until it has its answer, and calls `request.server.check()` 
     client.py       what the client can do, and messages to it
     settings.py     the editor's settings
     diagnostics.py  when to analyse, and what to publish
+    disk.py         changes on disk that the client does not report
     worker.py       the jobs and their priorities
     dispatch.py     from messages to jobs
     lifecycle.py    `initialize`, and notifications about documents, files and settings

@@ -40,6 +40,7 @@ class Lifecycle:
         self._is_configured = False
         release = (Priority.NOTIFICATION, self._publisher.release)
         self._patience = threading.Timer(_SETTINGS_SECONDS, server.worker.submit, release)
+        server.worker.when_idle = self._look_at_disk
         self.notifications: dict[str, Callable[[object], None]] = {
             lsp.INITIALIZED: self._initialized,
             lsp.TEXT_DOCUMENT_DID_OPEN: self._did_open,
@@ -109,6 +110,9 @@ class Lifecycle:
         document = self._server.opened(required(params, "textDocument.uri", str))
         if document is None:
             return
+        # An analysis looks at its `macrolens.toml` by itself.
+        if changed := self._server.disk.changes(with_configs=False):
+            self._changed_on_disk(changed)
         document.version = optional(params, "textDocument.version", int, document.version or 0)
         try:
             for change in optional(params, "contentChanges", list, []):
@@ -134,6 +138,12 @@ class Lifecycle:
 
     def _did_change_files(self, params: object) -> None:
         self._changed_on_disk(_paths(dig(params, "changes")))
+
+    def _look_at_disk(self) -> None:
+        if changed := self._server.disk.changes(with_configs=True):
+            self._changed_on_disk(changed)
+        elif self._server.disk.search_again():
+            self._publisher.review()
 
     def _changed_on_disk(self, paths: list[str]) -> None:
         self._server.workspace.refresh()

@@ -50,7 +50,7 @@ def run() -> int:
 
     # A script may send its whole conversation at once, and only then read the answers.
     answered = threading.Event()
-    worker.submit(Priority.REQUEST, answered.set)
+    worker.submit(Priority.LONG_REQUEST, answered.set)
     answered.wait(_FAREWELL_SECONDS)
     connection.close()
     writer.join(_FAREWELL_SECONDS)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Final, TypeVar
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from macrolens_server.lsp.server import Server
 
 T = TypeVar("T")
+
+_LONG_SECONDS: Final = 0.1
 
 
 class Refusal(JsonRpcException):
@@ -37,6 +40,15 @@ class Request:
         self.client = server.client
         self.settings = server.settings
         self.params = json
+        self._long_from: float | None = None
+
+    def check(self) -> None:
+        """For work that may take long: once it has, other requests go first."""
+        now = time.monotonic()
+        self._long_from = self._long_from or now + _LONG_SECONDS
+        if now > self._long_from:
+            self.server.worker.lower(Priority.LONG_REQUEST)
+        self.server.check()
 
     def required(self, path: str, kind: type[T]) -> T:
         """The parameter at a dotted path, as in `required("newName", str)`."""

@@ -11,6 +11,7 @@ from lsprotocol import types as lsp
 from macrolens.limits import Cancelled
 from macrolens.project.files import is_under
 from macrolens.workspace import Workspace
+from macrolens_server.lsp.disk import DiskWatcher
 from macrolens_server.lsp.document import Document
 from macrolens_server.lsp.encoding import Units
 from macrolens_server.lsp.memory import Collector
@@ -38,6 +39,7 @@ class Server:
         self.client = client
         self.worker = worker
         self.workspace = Workspace()
+        self.disk = DiskWatcher(self.workspace)
         self.settings = EditorSettings()
         self.encoding: Encoding = "utf-16"
         self.roots: list[str] = []  # the workspace folders
@@ -63,6 +65,7 @@ class Server:
     def close(self, document: Document) -> None:
         del self.documents[document.path], self._real_paths[document.path]
         self.workspace.close(document.path)
+        self.disk.forget(document.path)
         self.collector.closed()
 
     def opened(self, uri: str) -> Document | None:
@@ -77,7 +80,10 @@ class Server:
     def analyse(self, path: str, *, quick: bool = True) -> Analysis:
         """Raises `Unreadable` or `Cancelled`. Close a path that is not open when done with it."""
         self.check()
-        return self.workspace.analyse(path, cancelled=self.worker.cancelled, quick=quick)
+        analysis = self.workspace.analyse(path, cancelled=self.worker.cancelled, quick=quick)
+        if path in self.documents:
+            self.disk.analysed(path, analysis)
+        return analysis
 
     def check(self) -> None:
         """Give way, by raising `Cancelled`, if the running job should."""

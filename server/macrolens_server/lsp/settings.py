@@ -31,7 +31,10 @@ def parse_editor_settings(*sources: object) -> tuple[EditorSettings, list[str]]:
             problems.append("the settings must be a table")
     analysis, complaints = parse_settings(given, None)
     problems += complaints
-    if not isinstance(given.get("inlay-hints") or {}, dict):
+    hints = given.get("inlay-hints")
+    if isinstance(hints, bool):
+        given["inlay-hints"] = {"expansions": hints, "depths": hints}
+    elif not isinstance(hints or {}, dict):
         problems.append("`inlayHints` must be a table")
 
     def value(name: str, default: T) -> T:

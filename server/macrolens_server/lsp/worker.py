@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Hashable
 
 _log: Final = logging.getLogger(__name__)
+_IDLE_SECONDS: Final = 0.5
 
 
 class Priority(IntEnum):
@@ -38,6 +39,7 @@ class Worker:
         self._most_urgent = self._running = Priority.IDLE
         self._running_key: Hashable = None
         self._is_withdrawn = False
+        self.when_idle: Callable[[], object] | None = None  # a job for each spell with no other
 
     def submit(self, priority: Priority, job: Callable[[], object], key: Hashable = None) -> None:
         """From any thread. The job takes the place of a waiting one with the same key."""
@@ -91,7 +93,9 @@ class Worker:
     def _next(self) -> Callable[[], object]:
         with self._changed:
             while self._most_urgent is Priority.IDLE:
-                self._changed.wait()
+                if not self._changed.wait(_IDLE_SECONDS) and self.when_idle is not None:
+                    self._queues[Priority.BACKGROUND]["idle"] = self.when_idle
+                    self._rank()
             queue = self._queues[self._most_urgent]
             self._running, self._running_key = self._most_urgent, next(iter(queue))
             self._is_withdrawn = False

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 _MODES: Final[dict[str, Mode]] = {"once": "once", "full": "full", "core": "core"}
 _LONGEST_TEXT: Final = 500_000
+_NARROWEST: Final = 20
+_WIDEST: Final = 1_000
 
 
 @feature("macrolens/expand")
@@ -64,9 +66,10 @@ def _expansion(request: Request) -> Expansion | None:
     steps = request.optional("steps", list, [])
     if any(type(step) is not int for step in steps):
         raise JsonRpcInvalidParams("`steps` must be a list of step numbers")
+    width = min(max(request.optional("width", int, 80), _NARROWEST), _WIDEST)
     if is_cut_short(request.analysis, request.offset):
         request.complete()
     use = use_at(request.analysis, request.offset)
     if use is None:
         return None
-    return expand_use(request.analysis, use, mode, limit=_LONGEST_TEXT, steps=steps)
+    return expand_use(request.analysis, use, mode, width, _LONGEST_TEXT, steps, request.check)

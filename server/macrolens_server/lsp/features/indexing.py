@@ -1,8 +1,7 @@
-"""Indexing the workspace in the background, in jobs that give way to anything else."""
+"""Indexing the workspace in the background, in a process of its own."""
 
 from __future__ import annotations
 
-from collections import deque
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Final
@@ -10,18 +9,17 @@ from weakref import WeakKeyDictionary
 
 from lsprotocol import types as lsp
 
-from macrolens.limits import Cancelled
 from macrolens_server.lsp.registry import on
 from macrolens_server.lsp.worker import Priority
 
 if TYPE_CHECKING:
     from macrolens.queries.index import Index
+    from macrolens.queries.index_process import IndexProcess
     from macrolens_server.lsp.client import Client
     from macrolens_server.lsp.request import Request
     from macrolens_server.lsp.server import Server
 
-# Reading a file cannot be interrupted, so none is begun while the user is at work.
-_QUIET_SECONDS: Final = 0.3
+_QUIET_SECONDS: Final = 0.3  # before a pass, so that the open files go first
 _FEWEST_REPORTED: Final = 10  # files, once the first pass is over
 _TOKENS: Final = count(1)
 
@@ -61,12 +59,11 @@ class _Progress:
 class _Indexer:
     def __init__(self, server: Server) -> None:
         self._server = server
-        self._waiting: deque[str] | None = None  # None until the files are listed
-        self._total = 0
+        self._process: IndexProcess | None = None
         self._progress: _Progress | None = None
+        self._is_due = False  # files have changed since the running pass was planned
         self._is_first_pass = True
         self._has_warned = False
-        self.must_wait = True
 
     @cached_property
     def index(self) -> Index:
@@ -76,74 +73,60 @@ class _Indexer:
         return Index(server.workspace, server.documents.keys, server.worker.cancelled)
 
     def start(self, is_afresh: bool = False) -> None:
-        self._waiting, self.must_wait = None, True
+        self._is_due = True
         self._is_first_pass |= is_afresh
+        if is_afresh and self._process is not None:
+            self._process.stop()
+        self._wake()
+
+    def _wake(self) -> None:
+        """From any thread."""
         self._server.background("index", self._step)
 
     def _step(self) -> None:
-        if self.must_wait:
-            self._server.worker.rests(_QUIET_SECONDS)
+        process = self._process
+        if process is not None:
+            is_over = process.is_over
+            if self._progress is not None:
+                self._progress.report(process.done, process.total)
+            if not is_over:
+                return
+            self._finish()
+        if self._is_due:
+            self._server.worker.linger(_QUIET_SECONDS)
             self._server.check()
-        self.must_wait = False
-        try:
-            self.index.catch_up()
-            if self._waiting is None:
-                self._plan()
-            else:
-                self._index_some(self._waiting)
-        except Cancelled:
-            self.must_wait = True
-            raise
-        finally:
-            # A file that trips a bug of ours must not end the pass.
-            if self._waiting:
-                self._server.background("index", self._step)
-            elif self._waiting is not None:
-                self._finish()
+            self._begin(self._outdated())
 
-    def _plan(self) -> None:
-        index, client = self.index, self._server.client
-        waiting: deque[str] = deque()
+    def _outdated(self) -> list[str]:
+        index, paths = self.index, []
+        index.catch_up()
         for path in index.list_files():
             self._server.check()
             if path not in index.open_paths and index.current(path) is None:
-                waiting.append(path)
-        self._waiting, self._total = waiting, len(waiting)
-        is_long = len(waiting) >= (1 if self._is_first_pass else _FEWEST_REPORTED)
-        if is_long and self._progress is None and client.can("window.workDoneProgress"):
+                paths.append(path)
+        return paths
+
+    def _begin(self, paths: list[str]) -> None:
+        client = self._server.client
+        is_long = len(paths) >= (1 if self._is_first_pass else _FEWEST_REPORTED)
+        self._is_due = self._is_first_pass = False
+        if is_long and client.can("window.workDoneProgress"):
             self._progress = _Progress(client)
-        if index.is_cut_short and not self._has_warned:
+        if self.index.is_cut_short and not self._has_warned:
             self._has_warned = True
             client.show("this workspace is too large to index whole; narrow it with `exclude`")
+        if paths:
+            from macrolens.queries.index_process import IndexProcess
 
-    def _index_some(self, waiting: deque[str]) -> None:
-        """A job lasts as long as the index's libraries do, so that they die young."""
-        while waiting:
-            self._server.check()
-            self._index_next(waiting)
-            if not self.index.holds_libraries:
-                return
-
-    def _index_next(self, waiting: deque[str]) -> None:
-        index, path = self.index, waiting.popleft()
-        try:
-            if path not in index.open_paths and index.current(path) is None:
-                index.add(path, in_background=True)
-        except Cancelled:
-            waiting.appendleft(path)
-            raise
-        if self._progress is not None:
-            self._progress.report(self._total - len(waiting), self._total)
+            self._process = IndexProcess(self.index, paths, self._wake)
 
     def _finish(self) -> None:
-        self._is_first_pass = False
-        self.release()
         if self._progress is not None:
             self._progress.end()
-            self._progress = None
+        self._process = self._progress = None
 
     def release(self) -> None:
-        if not self._waiting and self.index.release():
+        if self.index.release():
             self._server.collector.closed()
 
 
@@ -171,9 +154,3 @@ def index_afresh(server: Server, _: list[str]) -> None:
 @on("closed")
 def index_changes(server: Server, _: list[str]) -> None:
     _indexer(server).start()
-
-
-@on("edited")
-def hold_back(server: Server, _: list[str]) -> None:
-    """Entries that an edit outdates are redone when a request needs them, or after a save."""
-    _indexer(server).must_wait = True

@@ -53,4 +53,5 @@ def _trace(request: Request) -> Trace | None:
         raise JsonRpcInvalidParams("`offset` and `limit` cannot be negative")
     if is_cut_short(request.analysis, request.offset):
         request.complete()
-    return trace_at(request.analysis, request.offset, hide, offset, min(limit, _LARGEST_PAGE))
+    limit = min(limit, _LARGEST_PAGE)
+    return trace_at(request.analysis, request.offset, hide, offset, limit, check=request.check)
