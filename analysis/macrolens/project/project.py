@@ -162,7 +162,7 @@ class Project:
         inferred = self._existing(
             [
                 *(os.path.join(top, below) for top in tops for below in ("", *_USUAL_SUBFOLDERS)),
-                folder,
+                *(os.path.join(folder, below) for below in ("", *_USUAL_SUBFOLDERS) if folder),
                 implied_root(place, header.name) or "",
             ]
         )

@@ -17,6 +17,7 @@ from macrolens.rules.pattern import (
     Literal,
     Pattern,
     VectorPattern,
+    Wildcard,
 )
 from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector, pair_count, tail_of
 from macrolens.syntax.places import replacement, written
@@ -224,6 +225,7 @@ class _Search:
             )
         if has < takes:
             missing = [*pattern.before, *pattern.after][pair_count(form)]
-            reason += f"; `{show(missing.form, 30)}` is missing"
+            if type(missing) is not Wildcard and form.length >= 0:
+                reason += f"; `{show(missing.form, 30)}` is missing"
         # Among rules that stop at the same place, the one that lacks least is closest.
         return Refusal(self.rule, whole, culprit, shown, reason, (*path, -abs(has - takes)))
