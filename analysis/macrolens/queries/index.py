@@ -113,6 +113,7 @@ class Index:
         self.cancelled = cancelled
         self.entries: dict[str, Entry] = {}
         self.arrivals: deque[tuple[str, Entry]] = deque()  # from another thread
+        self.most_scratch_blocks = _MOST_SCRATCH_BLOCKS
         self.is_cut_short = False  # the workspace has more files or folders than the bounds
         self._opened = opened
         self._project = workspace.project
@@ -243,7 +244,7 @@ class Index:
                 scratch.set_text(path, self._scratch_texts[path])
             heap = sys.getallocatedblocks()
             self._heap_before_scratch = min(self._heap_before_scratch, heap)
-            if heap - self._heap_before_scratch > _MOST_SCRATCH_BLOCKS:
+            if heap - self._heap_before_scratch > self.most_scratch_blocks:
                 self._has_garbage = self.release()
 
     def with_texts(self, texts: Mapping[str, str]) -> Index:

@@ -36,6 +36,7 @@ from {__name__} import serve
 serve()
 """
 _NICENESS: Final = 5
+_MOST_BLOCKS: Final = 1_600_000  # of the allocator; more room means fewer libraries read again
 _DEEPEST_PICKLE: Final = 1_000
 
 
@@ -122,6 +123,7 @@ def _entries(order: Order) -> Iterator[tuple[str, Entry | None]]:
     for path, text in order.unsaved.items():
         workspace.set_text(path, text)
     index = Index(workspace)
+    index.most_scratch_blocks = _MOST_BLOCKS
     gc.disable()  # the index collects when it lets go of its libraries
     gc.freeze()
     # A search that cannot wait starts from the other end.
