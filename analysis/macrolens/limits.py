@@ -18,18 +18,21 @@ class Limits:
     """`[limits]` in `macrolens.toml` sets these. The last four apply to each macro use."""
 
     file_size: int = 8_000_000  # characters
-    nesting: int = 50_000  # levels of lists, as written or as expanded
+    nesting: int = 50_000  # levels of lists, as written
     steps: int = 250_000  # macro steps
     output: int = 3_000_000  # pairs built, forms expanded or data printed
     fuel: int = 4_000_000  # procedure calls in transformers
     allocation: int = 20_000_000  # words that transformers allocate in bulk
 
-    def quick(self) -> Limits:
-        """Limits that answer within a keystroke or two; what exceeds them is done afterwards."""
+    def quick(self, size: int) -> Limits:
+        """Limits that answer within a keystroke or two; what exceeds them is done afterwards.
+
+        Work in proportion to a form's `size` in characters is no runaway, and is not put off.
+        """
         return replace(
             self,
-            steps=min(self.steps, 8_000),
-            output=min(self.output, 150_000),
+            steps=min(self.steps, 8_000 + size // 2),
+            output=min(self.output, 150_000 + 4 * size),
             fuel=min(self.fuel, 150_000),
         )
 
@@ -95,6 +98,12 @@ def _call(work: Callable[[], T]) -> T:
 _call.__code__ = _call.__code__.replace(co_stacksize=(1 << 17) + 1)
 
 
+def sweep() -> None:
+    """Running Scheme code, unlike expanding it, leaves cycles. Free them if they are many."""
+    if gc.get_count()[0] > _YOUNG_OBJECTS:
+        gc.collect(0)
+
+
 def with_room(work: Callable[[], T]) -> T:
     """Run code that recurses as deep as its data.
 
@@ -103,9 +112,9 @@ def with_room(work: Callable[[], T]) -> T:
     """
     if sys.getrecursionlimit() < _MOST_FRAMES:
         sys.setrecursionlimit(_MOST_FRAMES)
-    # Nearly all that an expansion allocates stays alive, so frequent collections only cost time.
+    # Nearly all that an expansion allocates stays alive, so collections only cost time.
     thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], _YOUNG_OBJECTS), *thresholds[1:])
+    gc.set_threshold(0)
     try:
         return _call(work)
     finally:

@@ -237,7 +237,7 @@ class Workspace:
     ) -> bool:
         x = session.expander
         session.top, session.sources.dependencies = top, document.dependencies
-        session.budget.limits = session.limits.quick() if quick else session.limits
+        session.budget.limits = session.limits
         session.evaluation.machine.names_made = 0
         x.file, x.is_quick, x.overdrafts, x.runaways = document.reading.file, quick, 0, {}
         return top.run(reading.forms, partial(advise, x))

@@ -6,6 +6,7 @@ from macrolens.project.settings import parse_settings
 from macrolens.workspace import Workspace
 
 COUNT = "(define-syntax count (syntax-rules () ((_) 'done) ((_ _ r ...) (count r ...))))"
+LONG = f"(define-syntax long (syntax-rules () ((_) (count {'1 ' * 20_000}))))"
 REVERSE_FOR_EVER = """
     (define-syntax flip (syntax-rules () ((_ () b) (flip b ())) ((_ (x . r) b) (flip r (x . b)))))
 """
@@ -66,11 +67,11 @@ def test_exponential_expansion_gives_one_diagnostic():
 
 def test_a_quick_analysis_puts_off_long_uses():
     workspace = Workspace()
-    workspace.set_text("untitled:test", COUNT + "(count " + "1 " * 20_000 + ") (if)")
+    workspace.set_text("untitled:test", COUNT + LONG + "(long) (if)")
     quick = workspace.analyse("untitled:test", quick=True)
     assert (quick.is_provisional, [d.code for d in quick.diagnostics]) == (True, ["bad-form"])
     full = workspace.analyse("untitled:test")
-    assert (full.is_provisional, full.not_expanded, steps(full)) == (False, 0, 20_001)
+    assert (full.is_provisional, full.not_expanded, steps(full)) == (False, 0, 20_002)
 
 
 def test_a_running_transformer_can_be_cancelled():
@@ -88,6 +89,6 @@ def test_a_file_past_the_size_limit_says_so():
 def test_a_full_analysis_takes_up_what_a_quick_one_stopped_inside_a_use():
     workspace = Workspace()
     macro = "(define-syntax id (syntax-rules () ((_ e) (list e))))"
-    workspace.set_text("untitled:test", COUNT + macro + f"(id (list {'(count) ' * 9000} (if)))")
+    workspace.set_text("untitled:test", COUNT + LONG + macro + "(id (list (long) (if)))")
     assert workspace.analyse("untitled:test", quick=True).is_provisional
     assert [d.code for d in workspace.analyse("untitled:test").diagnostics] == ["bad-form"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Final, Protocol
 
 from macrolens.evaluator.errors import SchemeError
 from macrolens.evaluator.procedures import Closure, Primitive, Procedure
-from macrolens.limits import LimitExceeded
+from macrolens.limits import LimitExceeded, sweep
 from macrolens.syntax.values import Value, make_list
 
 if TYPE_CHECKING:
@@ -89,6 +89,7 @@ class Machine:
             budget.fuel = fuel = budget.fuel - 1
             if not fuel & 2047 or fuel < 0:
                 budget.check()
+                sweep()
             if type(procedure) is Closure:
                 if procedure.has_rest or len(arguments) != procedure.required:
                     self._gather_rest(procedure, arguments)

@@ -63,8 +63,8 @@ class Expander(Reporting):
         state = dict(vars(self))
         funds = budget.limits, budget.steps, budget.output, budget.fuel, budget.allocation
         budget.limits = self.session.limits
-        self.begin(Record(), None)
         self.fluids, self.is_quick, self.overdrafts = {}, False, 0
+        self.begin(Record(), None)
         try:
             yield self.record
         finally:
@@ -77,6 +77,9 @@ class Expander(Reporting):
         self.record, self.anchor = record, form.span if form else None
         self.step, self.stage = None, 0
         self.complaints, self.misreadings = [], []
+        if self.is_quick:
+            size = self.anchor.last - self.anchor.first if self.anchor else 0
+            self.budget.limits = self.session.limits.quick(size)
         self.forms_left = self.budget.limits.output // 3
         self.refill()
 

@@ -111,7 +111,7 @@ def rehearse(analysis: Analysis, use: Step, form: Syntax) -> Rehearsal | None:
             x.file, x.is_lazy, x.is_evaluating = analysis.file, False, False
             x.anchor = use.form.span
             x.stage = max([variable.stage for variable in variables], default=0)
-            x.budget.limits = analysis.session.limits.quick()
+            x.budget.limits = analysis.session.limits.quick(0)
             x.refill()
             body = Body(scope, may_redefine=True, is_top=True)
             node = x.scan(form, scope, body)

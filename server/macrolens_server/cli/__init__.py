@@ -21,8 +21,8 @@ _BROKEN_PIPE: Final = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The expander allocates heavily and keeps most of it, so frequent collections find nothing.
-    gc.set_threshold(1_500_000, 100, 100)
+    # The expander keeps nearly all that it allocates, so `check` collects between files instead.
+    gc.set_threshold(0)
     prepare_streams()
     try:
         status = _run(sys.argv[1:] if argv is None else argv)

@@ -14,8 +14,6 @@ from typing import TYPE_CHECKING, Final
 if TYPE_CHECKING:
     from macrolens_server.lsp.worker import Worker
 
-# Python's own collections are left as a net under one very long job.
-_THRESHOLDS: Final = (400_000, 4, 4)
 _FEW: Final = 2_000  # new objects, worth collecting between two keystrokes
 _MANY: Final = 8_000  # new objects, collected even if the next edit waits
 _MOST_UNFROZEN: Final = 8_000
@@ -38,8 +36,6 @@ class Collector:
         self._allowance = _GROWTH
         self._is_opening = self._has_closed = False
         gc.freeze()
-        gc.set_threshold(*_THRESHOLDS)
-        gc.enable()
 
     def opened(self) -> None:
         self._is_opening = True
