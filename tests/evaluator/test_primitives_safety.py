@@ -250,7 +250,7 @@ def test_data_read_from_a_file_keep_their_places():
 
 
 def test_nothing_reaches_the_machine():
-    names = "open-output-file delete-file getenv system exit eval load current-time random"
+    names = "open-output-file delete-file getenv system exit load current-time random"
     assert not set(names.split()) & PRIMITIVES.keys()
 
 

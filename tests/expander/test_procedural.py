@@ -148,3 +148,10 @@ def test_a_transformer_that_gives_no_syntax(result, reason):
     (found,) = analyse(f"(define-syntax m (lambda (s) {result})) (m)", "r6rs").diagnostics
     assert found.code == "transformer-error"
     assert reason in found.message
+
+
+def test_eval_stays_in_the_sandbox():
+    assert value_of("(eval '(* 6 7) (interaction-environment))", "chez") == "42"
+    source = '(define-syntax m (lambda (s) (eval \'(getenv "HOME")))) (m)'
+    (found,) = analyse(source, "chez").diagnostics
+    assert (found.code, "`getenv`" in found.message) == ("not-expanded", True)
