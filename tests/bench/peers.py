@@ -38,7 +38,9 @@ def installed(*names):
 
 def chez_seconds(text, folder):
     command = [installed("chezscheme", "chez", "scheme"), "--script"]
-    return _seconds(command, _PROGRAM.format(now=_CHEZ_NOW, expand="expand"), text, folder)
+    # By default Chez compiles each transformer to machine code, which triples the time.
+    program = "(current-eval interpret)" + _PROGRAM.format(now=_CHEZ_NOW, expand="expand")
+    return _seconds(command, program, text, folder)
 
 
 def guile_seconds(text, folder):
