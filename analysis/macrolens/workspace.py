@@ -77,7 +77,9 @@ class Workspace:
 
     def close(self, path: str) -> None:
         """Forget a file's text and analysis."""
-        self._documents.pop(path, None)
+        document = self._documents.pop(path, None)
+        if document is not None and document.top is not None:
+            document.reader[0].let_go(document.top)
         if self._texts.pop(path, None) is not None:
             self.files.close(path)
             self._changed(path, not self.files.is_file(path))

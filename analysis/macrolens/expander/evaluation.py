@@ -22,7 +22,7 @@ from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name, identi
 from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Collection, Iterator
 
     from macrolens.expander.bodies import Deferred
     from macrolens.expander.session import Session
@@ -51,6 +51,14 @@ class Evaluation:
         from macrolens.expander import reflection  # noqa: F401
 
         return Compiler(self.machine, self)
+
+    def forget(self, modules: Collection[Module]) -> None:
+        for module in modules:
+            self._forced.pop(module, None)
+        self._has_run = {each for each in self._has_run if each.scope.module not in modules}
+        lasting = self.machine.lasting
+        for key in [key for key, (_, module) in lasting.items() if module in modules]:
+            del lasting[key]
 
     def new_stage(self) -> int:
         self._stages += 1

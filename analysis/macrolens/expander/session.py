@@ -13,6 +13,7 @@ from macrolens.expander.expander import Expander
 from macrolens.expander.forms.imports import module_reference
 from macrolens.expander.forms.macros import anonymous_macro
 from macrolens.expander.libraries import Libraries, Library
+from macrolens.expander.record import Record
 from macrolens.expander.sources import Sources
 from macrolens.expander.steps import Macro, Transformer
 from macrolens.expander.top_level import TopLevel
@@ -87,6 +88,15 @@ class Session:
         if library.module.library_name is None:
             library.module = None
             library.failure = f"{library.path} does not define a library"
+
+    def let_go(self, top: TopLevel) -> None:
+        """Free what was made for a file that has been closed."""
+        if top is self.top:
+            self.top = TopLevel(self, "")
+        self.expander.begin(Record(), None)
+        self.expander.runaways = {}
+        self.evaluation.forget(top.modules)
+        top.release()
 
     def note_library(self, name: LibraryName, module: Module) -> None:
         """A file defines a library. It is the one being loaded, unless a better one follows."""

@@ -117,6 +117,20 @@ class TopLevel:
             part.is_settled = True
         return True
 
+    def release(self) -> None:
+        """Break the cycles, which is several times quicker than leaving them to the collector."""
+        for part in self._parts.values():
+            for unit in part.units.values():
+                for record in unit.records:
+                    record.release()
+                for binding in unit.defined.values():
+                    if type(binding) is Variable and binding.scope is part.module:
+                        binding.definition = None
+            part.module.names.clear()
+            part.units.clear()
+            part.stretches = []
+        self._units = None
+
     # Which forms are new, and which are gone.
 
     def _run_module(
