@@ -130,6 +130,8 @@ class Compiler:
         if len(links) == 1:
             return lambda frame: frame[first][slot]
         second, others = links[1], links[2:]
+        if not others:
+            return lambda frame: frame[first][second][slot]
 
         def fetch(frame: Frame) -> Value:
             frame = frame[first][second]
@@ -248,10 +250,19 @@ class Compiler:
                 return calls.let(slots, operands, self.body(operator.parts[2:], layout, tail))
         if isinstance(operator, Reference) and type(operator.binding) is Predefined:
             known = self._globals.primitive(operator.binding)
-            if type(known) is Primitive and (code := calls.direct(known, operands, form.source)):
+            places = [self._own_slot(operand, layout) for operand in form.parts[1:]]
+            if type(known) is Primitive and (
+                code := calls.direct(known, operands, places, form.source)
+            ):
                 return code
         procedure = self.compile(operator, layout, False)
         return calls.general(self.machine, procedure, operands, form.source, tail)
+
+    def _own_slot(self, node: Node, layout: Layout) -> int | None:
+        """Where the current frame holds an operand, if it is a variable that needs no check."""
+        if type(node) is not Reference or node.binding is None or node.binding in self._early:
+            return None
+        return layout.slots.get(node.binding)
 
 
 def constant(value: Value) -> Code:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Protocol
 
-from macrolens.hygiene.bindings import Auxiliary, PatternVariable, Variable
+from macrolens.hygiene.bindings import Auxiliary, Binding, PatternVariable, Variable
 from macrolens.hygiene.resolve import bound_equal, resolve
 from macrolens.syntax.objects import Identifier, Syntax
 
@@ -42,7 +42,7 @@ class Reporter(Protocol):
 class RuleContext:
     """The surroundings of one `syntax-rules`, `syntax-case` or `syntax` form."""
 
-    __slots__ = ("custom", "features", "form", "literals", "reporter", "scope")
+    __slots__ = ("_last", "_meaning", "custom", "features", "form", "literals", "reporter", "scope")
 
     def __init__(
         self,
@@ -60,6 +60,9 @@ class RuleContext:
         for literal in literals:
             self.literals.setdefault(literal.name, []).append(literal)
         self.custom = custom
+        # A parser asks about each identifier several times in a row.
+        self._last: Identifier | None = None
+        self._meaning: Binding | None = None
 
     @property
     def ellipsis(self) -> str:
@@ -80,7 +83,9 @@ class RuleContext:
 
     def is_reserved(self, identifier: Identifier, name: str) -> bool:
         """Does an identifier mean `...` or `_`? An import may have renamed them."""
-        binding = resolve(identifier, self.scope)
+        if identifier is not self._last:
+            self._last, self._meaning = identifier, resolve(identifier, self.scope)
+        binding = self._meaning
         if type(binding) is Auxiliary:
             return binding.name == name and not self.is_literal(identifier)
         if identifier.name != name or type(binding) is PatternVariable:

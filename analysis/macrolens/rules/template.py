@@ -6,7 +6,7 @@ on with the step's marks and the current item of each repetition.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.rules.escapes import convert
 from macrolens.rules.pattern import Slots, sequence
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from macrolens.limits import Budget
     from macrolens.syntax.objects import Mark
     from macrolens.syntax.source import Span
+
+# The expander's hottest loop fills its objects itself: `__init__` would double their cost.
+_new: Final = object.__new__
 
 
 class Builder:
@@ -151,16 +154,22 @@ class ListPart(Part):
         result = rest = EMPTY if self.tail is None else self.tail.build(slots, builder)
         for part in self.backwards:
             if type(part) is Insert:
-                result = Cons(slots[part.slot], result)
+                item = slots[part.slot]
             elif type(part) is Introduced:
-                result = Cons(Identifier(part.name, slots[part.slot], part.span), result)
+                item = _new(Identifier)
+                item.name, item.mark, item.span = part.name, slots[part.slot], part.span
             elif type(part) is not Repeat:
-                result = Cons(part.build(slots, builder), result)
-            elif part is self.shared and type(slots[part.sources[0]]) is not list:
-                result = rest = slots[part.sources[0]]
+                item = part.build(slots, builder)
             else:
-                for item in reversed(part.build(slots, builder)):
-                    result = Cons(item, result)
+                if part is self.shared and type(slots[part.sources[0]]) is not list:
+                    result = rest = slots[part.sources[0]]
+                else:
+                    for item in reversed(part.build(slots, builder)):
+                        result = Cons(item, result)
+                continue
+            pair = _new(Cons)
+            pair.car, pair.cdr, pair.length = item, result, result.length + 1
+            pair.span, result = None, pair
         if result is not rest:
             result.span = self.span
         elif result.span is None:
