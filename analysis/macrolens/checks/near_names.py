@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Final
 
 from macrolens.dialects import base_names
@@ -42,6 +43,7 @@ def near_in_module(name: str, module: Module, dialect: Dialect) -> tuple[str, Bi
     return min(usable, key=lambda pair: pair[1].scope is None, default=None)
 
 
+@lru_cache(maxsize=16)  # each use of a macro asks about the same name
 def _one_slip_from(name: str) -> list[str]:
     """The likelier slips come first."""
     cuts = [(name[:index], name[index:]) for index in range(len(name) + 1)]

@@ -303,10 +303,13 @@ class TopLevel:
         return unit
 
     def _affected(self, stretches: list[Stretch]) -> Iterator[Unit]:
+        suspects, is_quick = self._suspects, self._x.is_quick
         for stretch in stretches:
             if not self._is_unaffected(stretch):
                 stretch.is_sealed = False
-                yield from stretch.units
+                for unit in stretch.units:
+                    if not (is_quick and unit.advice and suspects.isdisjoint(unit.keys)):
+                        yield unit
 
     def _finish(self, stretches: list[Stretch]) -> None:
         for unit in self._affected(stretches):

@@ -54,11 +54,13 @@ class Unit:
 
     @property
     def is_provisional(self) -> bool:
-        return any(record.is_provisional for record in self.records)
+        return self.scan.is_provisional or (self.finish is not None and self.finish.is_provisional)
 
     def faults(self) -> list[Fault]:
-        records = [*self.records, self.advice] if self.advice else self.records
-        faults = [fault for record in records for fault in record.faults]
+        faults: list[Fault] = []
+        for record in self.scan, self.finish, self.advice:
+            if record is not None:
+                faults += record.faults
         if faults and self.is_provisional:
             return [fault for fault in faults if fault.code != "expansion-limit"]
         return faults

@@ -32,6 +32,7 @@ class Names:
         self._renamed: dict[Binding, str] = {}
         self._counters: dict[str, int] = {}
         self._imported: dict[Module, dict[Binding, str]] = {}
+        self._spellings: dict[tuple[Binding, Module, str], str] = {}
         self._used = {reference.identifier.name for reference in references}
         self._bound_here = {r.binding for r in references if type(r) is Binder}
         self._variables: dict[str, dict[Scope, list[Variable]]] = {}
@@ -72,12 +73,15 @@ class Names:
             return None
         if binding.scope is not None and binding.scope.module is module:
             return binding.name
+        if known := self._spellings.get((binding, module, name)):
+            return known
         for spelling in (name, binding.name):
             seen = module.names.get(spelling) or module.given(spelling)
             is_same = seen is binding or (
                 type(seen) is type(binding) is Predefined and _same(seen, binding)
             )
             if is_same and (ALIAS, spelling) not in module.names:
+                self._spellings[binding, module, name] = spelling
                 return spelling
         if module not in self._imported:
             keys = [

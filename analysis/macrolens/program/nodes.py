@@ -68,9 +68,11 @@ def spliced(nodes: list[Node]) -> list[Node]:
     stack = nodes[::-1]
     while stack:
         node = stack.pop()
-        if type(node) is Form and node.kind == SPLICE:
+        if type(node) is not Form or node.kind not in (SPLICE, GROUP, UNSPOKEN):
+            result.append(node)
+        elif node.kind == SPLICE:
             stack += node.parts[::-1]
-        elif not _is_hollow(node) and (type(node) is not Form or node.kind != UNSPOKEN):
+        elif node.kind == GROUP and not _is_hollow(node):
             result.append(node)
     return result
 

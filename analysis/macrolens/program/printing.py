@@ -57,15 +57,18 @@ class Printer:
 
     def reference(self, reference: Reference) -> Syntax:
         identifier = reference.identifier
-        printed = Identifier(self._names.of(reference), identifier.mark, identifier.span)
-        library = self._names.private_library(reference)
+        name = self._names.of(reference)
+        printed = identifier
+        if name != identifier.name:
+            printed = Identifier(name, identifier.mark, identifier.span)
+        library = None if identifier.mark is None else self._names.private_library(reference)
         if library is None:
             return printed
         if not self._qualify:
             self._names.faithful &= reference.binding is None or reference.binding.scope is None
             return printed
-        name = syntax_list([Identifier(part, None, None) for part in library])
-        return syntax_list([Identifier("@@", None, None), name, printed])
+        home = syntax_list([Identifier(part, None, None) for part in library])
+        return syntax_list([Identifier("@@", None, None), home, printed])
 
     def _list(self, parts: list[Node]) -> Syntax:
         if len(parts) > 1 and parts[-2] is DOT:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final
 
 from macrolens.program.naming import Names
-from macrolens.program.nodes import DOT, FAILED, Form, Node, spliced
+from macrolens.program.nodes import DOT, FAILED, Form, Node, Reference, spliced
 from macrolens.program.printing import Printer, references_in
 from macrolens.queries.memo import is_written_in, remembered
 from macrolens.queries.one_line import one_line
@@ -94,7 +94,11 @@ class _Pruner:
             if self.left <= 0 and part is not DOT:
                 kept.append(_REST)
                 break
-            kept.append(self.node(part))
+            if type(part) is Reference:
+                self.left -= 1
+                kept.append(part)
+            else:
+                kept.append(self.node(part))
         return kept
 
 
