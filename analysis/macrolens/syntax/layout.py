@@ -248,6 +248,8 @@ class _Printer:
             self._work.append((_FORM, form.cdr.car, trailing, flat, mark == "'"))
         else:
             flat = flat or self._fits(form, trailing)
+            if flat and kind is Cons and not self._track and self._emit_plain(form):
+                return
             self._emit("(" if kind is Cons else "#(")
             state = _List(
                 form if kind is Cons else form.elements, trailing, flat, data, kind is Cons
@@ -256,6 +258,43 @@ class _Printer:
                 state.data = data or kind is Vector
                 self._choose_style(state)
             self._work.append((_REST, state))
+
+    def _emit_plain(self, form: Cons) -> bool:
+        """A shortcut for a list that fits its line. False unless it holds only lists and atoms."""
+        pieces: list[str] = []
+        places: list[tuple[int, int, Identifier]] = []
+        if (end := self._plain(form, self._size, pieces, places)) < 0:
+            return False
+        self._out += pieces
+        self._result.identifiers += places
+        self._size = end
+        return True
+
+    def _plain(
+        self, form: Any, size: int, pieces: list[str], places: list[tuple[int, int, Identifier]]
+    ) -> int:
+        """The size of the text after the list, or -1."""
+        lead = "("
+        while type(form) is Cons:
+            part = form.car
+            if type(part) is Identifier:
+                text = self._name(part)
+                if text in ABBREVIATION_OF:
+                    return -1
+                places.append((size + 1, size + 1 + len(text), part))
+            elif type(part) is Constant:
+                text = self._constant(part)
+            else:
+                pieces.append(lead)
+                size = self._plain(part, size + 1, pieces, places) if type(part) is Cons else -1
+                if size < 0:
+                    return -1
+                lead = text = ""
+            pieces.append(lead + text)
+            size += len(lead) + len(text)
+            form, lead = form.cdr, " "
+        pieces.append(")")
+        return size + 1 if type(form) is Empty else -1
 
     def _choose_style(self, state: _List) -> None:
         form: Any = state.rest

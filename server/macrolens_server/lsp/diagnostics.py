@@ -83,6 +83,7 @@ class Publisher:
         server, path = self._server, document.path
         if not quick:
             server.worker.linger(_LULL_SECONDS)
+        server.collector.analysed()
         try:
             analysis = server.analyse(path, quick=quick)
         except Exception as error:

@@ -29,16 +29,19 @@ class Collector:
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
-        self._size = self._level = (
-            sys.getallocatedblocks()
-        )  # of late, and when last free of garbage
+        # The heap of late, and when it was last free of garbage.
+        self._size = self._level = sys.getallocatedblocks()
         self._opened = 0  # how much of the difference is due to opening files
         self._allowance = _GROWTH
         self._is_opening = self._has_closed = False
+        self._is_stale = False  # whether anything has been analysed anew since the last collection
         gc.freeze()
 
     def opened(self) -> None:
         self._is_opening = True
+
+    def analysed(self) -> None:
+        self._is_stale = True
 
     def closed(self) -> None:
         self._has_closed = True
@@ -66,7 +69,10 @@ class Collector:
             gc.collect()
             if len(gc.get_objects()) > _MOST_UNFROZEN:
                 gc.freeze()
-        self._size = sys.getallocatedblocks()
+            if not self._is_stale:
+                # Answers that are kept for later have replaced nothing.
+                self._level += max(sys.getallocatedblocks() - self._size, 0)
+        self._size, self._is_stale = sys.getallocatedblocks(), False
 
     def _excess(self) -> float:
         """How much frozen garbage there may be, as a share of what is allowed."""
