@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from typing import TYPE_CHECKING
 
-from macrolens.evaluator.primitives.arguments import count_of, integer_of, wrong
+from macrolens.evaluator.primitives.arguments import checked, count_of, integer_of, wrong
 from macrolens.evaluator.primitives.registry import defines
 from macrolens.syntax.values import Value
 
@@ -26,6 +26,7 @@ def _bits_of(machine: Machine, who: str, value: Value) -> int:
     return number
 
 
+@defines("bitwise-eqv", combine=lambda left, right: ~(left ^ right), unit=-1)
 @defines("bitwise-and logand", combine=operator.and_, unit=-1)
 @defines("bitwise-ior bitwise-or logior logor", combine=operator.or_, unit=0)
 @defines("bitwise-xor logxor", combine=operator.xor, unit=0)
@@ -49,7 +50,7 @@ def merge(machine: Machine, mask: Value, ones: Value, zeros: Value, *, who: str)
     return chosen & _bits_of(machine, who, ones) | ~chosen & _bits_of(machine, who, zeros)
 
 
-@defines("logtest any-bits-set?")
+@defines("logtest any-bits-set? any-bit-set?")
 def share_bits(machine: Machine, left: Value, right: Value, *, who: str) -> bool:
     return _bits_of(machine, who, left) & _bits_of(machine, who, right) != 0
 
@@ -87,7 +88,7 @@ def signed_bit_count(machine: Machine, number: Value, *, who: str) -> int:
     return ~count if number < 0 else count
 
 
-@defines("bitwise-first-bit-set first-set-bit")
+@defines("bitwise-first-bit-set first-set-bit log2-binary-factors")
 def lowest_bit(machine: Machine, number: Value, *, who: str) -> int:
     bits = _bits_of(machine, who, number)
     return (bits & -bits).bit_length() - 1
@@ -144,9 +145,74 @@ def rotate_field(
     return copy_field(machine, number, start, end, rotated, who=who)
 
 
-@defines("bitwise-reverse-bit-field")
+@defines("bitwise-reverse-bit-field bit-field-reverse reverse-bit-field")
 def reverse_field(machine: Machine, number: Value, start: Value, end: Value, *, who: str) -> int:
     field = bit_field(machine, number, start, end, who=who)
     _charge(machine, 16 * (end - start))
     mirrored = int(f"{field:b}".zfill(end - start)[::-1], 2)
     return copy_field(machine, number, start, end, mirrored, who=who)
+
+
+@defines("bitwise-nand", combine=lambda left, right: ~(left & right))
+@defines("bitwise-nor", combine=lambda left, right: ~(left | right))
+@defines("bitwise-andc1", combine=lambda left, right: ~left & right)
+@defines("bitwise-andc2", combine=lambda left, right: left & ~right)
+@defines("bitwise-orc1", combine=lambda left, right: ~left | right)
+@defines("bitwise-orc2", combine=lambda left, right: left | ~right)
+@defines("every-bit-set?", combine=lambda left, right: left & right == left)
+def combine_two(
+    machine: Machine, left: Value, right: Value, *, who: str, combine: Callable[[int, int], Value]
+) -> Value:
+    return combine(_bits_of(machine, who, left), _bits_of(machine, who, right))
+
+
+@defines("copy-bit")
+def set_bit_to(machine: Machine, index: Value, number: Value, flag: Value, *, who: str) -> int:
+    return copy_bit(machine, number, index, int(checked(who, flag, bool, "a boolean")), who=who)
+
+
+@defines("bit-swap")
+def swap_bits(machine: Machine, left: Value, right: Value, number: Value, *, who: str) -> int:
+    first, second = [has_bit(machine, number, at, who=who) for at in (left, right)]
+    return set_bit_to(
+        machine, right, set_bit_to(machine, left, number, second, who=who), first, who=who
+    )
+
+
+@defines("bit-field-any?", view=lambda bits, mask: bits & mask != 0)
+@defines("bit-field-every?", view=lambda bits, mask: bits & mask == mask)
+@defines("bit-field-clear", view=lambda bits, mask: bits & ~mask)
+@defines("bit-field-set", view=operator.or_)
+def with_mask(
+    machine: Machine,
+    number: Value,
+    start: Value,
+    end: Value,
+    *,
+    who: str,
+    view: Callable[[int, int], Value],
+) -> Value:
+    return view(_bits_of(machine, who, number), _mask(machine, who, start, end))
+
+
+@defines("bit-field-replace copy-bit-field")
+def replace_field(
+    machine: Machine, to: Value, bits: Value, start: Value, end: Value, *, who: str
+) -> int:
+    return copy_field(machine, to, start, end, bits, who=who)
+
+
+@defines("bit-field-replace-same")
+def replace_same_field(
+    machine: Machine, to: Value, bits: Value, start: Value, end: Value, *, who: str
+) -> int:
+    return merge(machine, _mask(machine, who, start, end), bits, to, who=who)
+
+
+@defines("bit-field-rotate rotate-bit-field")
+def rotate_either_way(
+    machine: Machine, number: Value, distance: Value, start: Value, end: Value, *, who: str
+) -> int:
+    width = _mask(machine, who, start, end).bit_count()
+    places = _bits_of(machine, who, distance) % (width or 1)
+    return rotate_field(machine, number, start, end, places, who=who)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from macrolens.evaluator.errors import SchemeError
-from macrolens.evaluator.primitives.arguments import count_of, several
+from macrolens.evaluator.primitives.arguments import count_of, integer_of, several, wrong
 from macrolens.evaluator.primitives.numbers import (
     charge_product,
     exact,
@@ -46,6 +46,17 @@ def _centered(top: Value, bottom: Value) -> Value:
     return _euclidean(2 * top + abs(bottom), 2 * bottom)
 
 
+def _raised(top: Value, bottom: Value) -> Value:
+    return -(-top // bottom)
+
+
+def _nearest(top: Value, bottom: Value) -> Value:
+    """A tie goes to the even quotient."""
+    quotient, rest = divmod(top, bottom)
+    excess = abs(2 * rest) - abs(bottom)
+    return quotient + (excess > 0 or (excess == 0 and quotient & 1))
+
+
 def _divide(
     machine: Machine,
     dividend: Value,
@@ -72,6 +83,8 @@ def _rational_of(who: str, value: Value) -> Value:
 
 for _rule, _check, _quotient, _remainder, _both in (
     (_floored, whole_of, "floor-quotient", "floor-remainder modulo", "floor/"),
+    (_raised, _rational_of, "ceiling-quotient", "ceiling-remainder", "ceiling/"),
+    (_nearest, _rational_of, "round-quotient", "round-remainder", "round/"),
     (
         _truncated,
         whole_of,
@@ -89,9 +102,9 @@ for _rule, _check, _quotient, _remainder, _both in (
     (
         _centered,
         _rational_of,
-        "div0 centered-quotient",
-        "mod0 centered-remainder",
-        "div0-and-mod0 centered/",
+        "div0 centered-quotient balanced-quotient",
+        "mod0 centered-remainder balanced-remainder",
+        "div0-and-mod0 centered/ balanced/",
     ),
 ):
     define(_quotient, _divide, rule=_rule, check=_check, parts=slice(0, 1))
@@ -132,6 +145,34 @@ def integer_root(machine: Machine, number: Value, *, who: str) -> Value:
     charge_product(machine, bits, bits)
     root = math.isqrt(number)
     return several(root, number - root * root)
+
+
+@defines("isqrt")
+def whole_root(machine: Machine, number: Value, *, who: str) -> Value:
+    root = integer_root(machine, whole_of(who, number), who=who).values[0]
+    return _as_exact_as(root, number)
+
+
+@defines("expt-mod modulo-expt")
+def modular_power(
+    machine: Machine, base: Value, exponent: Value, modulus: Value, *, who: str
+) -> int:
+    if integer_of(who, modulus) == 0:
+        raise SchemeError(f"`{who}` cannot divide by zero")
+    bits, steps = modulus.bit_length(), integer_of(who, exponent).bit_length()
+    charge_product(machine, 2 * integer_of(who, base).bit_length(), bits)
+    machine.spend((steps + 8) * (bits + 64) ** 2 >> 15)
+    try:
+        return int(pow(base, exponent, modulus))
+    except ValueError:
+        raise wrong(who, "a base that has an inverse", base) from None
+
+
+@defines("signum")
+def sign(number: Value, *, who: str) -> Value:
+    if real_of(who, number) == 0 or number != number:
+        return number
+    return _as_exact_as(1 if number > 0 else -1, number)
 
 
 @defines("rationalize")

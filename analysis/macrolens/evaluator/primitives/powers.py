@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from macrolens.evaluator.errors import SchemeError
+from macrolens.evaluator.primitives.arguments import integer_of
 from macrolens.evaluator.primitives.numbers import (
     charge_product,
     divide,
@@ -49,6 +50,11 @@ def power(machine: Machine, base: Value, exponent: Value, *, who: str) -> Value:
         return math.copysign(math.inf, base.real) if is_odd else math.inf
 
 
+@defines("integer-expt")
+def whole_power(machine: Machine, base: Value, exponent: Value, *, who: str) -> Value:
+    return power(machine, base, integer_of(who, exponent), who=who)
+
+
 @defines("sqrt")
 def square_root(machine: Machine, number: Value, *, who: str) -> Value:
     bits = size_in_bits(number_of(who, number))
@@ -64,12 +70,15 @@ def square_root(machine: Machine, number: Value, *, who: str) -> Value:
     return math.sqrt(number)
 
 
-def _transcendental(number: Value, *, who: str, exact_at: int, exactly: int) -> Value:
+def _transcendental(number: Value, *, who: str, exact_at: int, exactly: float) -> Value:
     if _is_exactly(number_of(who, number), exact_at):
         return exactly
-    if who == "log" and number == 0:
+    is_logarithm = who in ("log", "log10")
+    if is_logarithm and number == 0:
         return -math.inf
-    if who != "log":  # `math.log` takes integers that no float can hold
+    if who == "atanh" and number in (-1, 1):
+        return number.real * math.inf
+    if not is_logarithm:  # `math.log` takes integers that no float can hold
         number = to_inexact(number)
     try:
         return getattr(cmath if isinstance(number, complex) else math, who)(number)
@@ -80,9 +89,12 @@ def _transcendental(number: Value, *, who: str, exact_at: int, exactly: int) -> 
         return getattr(cmath, who)(number) if cmath.isfinite(number) else math.nan
 
 
-define("sin tan asin sinh tanh", _transcendental, exact_at=0, exactly=0)
+define("sin tan asin sinh tanh asinh atanh", _transcendental, exact_at=0, exactly=0)
 define("exp cos cosh", _transcendental, exact_at=0, exactly=1)
-define("acos", _transcendental, exact_at=1, exactly=0)
+define("acos acosh", _transcendental, exact_at=1, exactly=0)
+define("log10", _transcendental, exact_at=1, exactly=0.0)
+define("inf", lambda: math.inf)
+define("nan", lambda: math.nan)
 
 
 @defines("log")
