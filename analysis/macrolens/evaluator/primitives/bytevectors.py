@@ -93,7 +93,7 @@ def same_bytes(machine: Machine, left: Value, right: Value, *, who: str) -> bool
     return bytes_of(who, left) == bytes_of(who, right)
 
 
-@defines("bytevector-copy")
+@defines("bytevector-copy bytevector->immutable-bytevector")
 def bytevector_copy(
     machine: Machine, data: Value, start: Value = None, end: Value = None, *, who: str
 ) -> Value:

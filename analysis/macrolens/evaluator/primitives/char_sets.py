@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import string
 import unicodedata
+import zlib
 from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.errors import Unsupported
@@ -14,12 +15,13 @@ from macrolens.evaluator.primitives.arguments import (
     new_list,
     new_string,
     part_of,
+    several,
     wrong,
 )
 from macrolens.evaluator.primitives.characters import is_whitespace
 from macrolens.evaluator.primitives.registry import define_predicate, defines
 from macrolens.evaluator.procedures import PRIMITIVES
-from macrolens.syntax.values import Char, String, Value
+from macrolens.syntax.values import NIL, UNSPECIFIED, Char, Pair, String, Value
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -109,17 +111,17 @@ def char_set(machine: Machine, *chars: Value, who: str) -> CharSet:
     return _extended(machine, who, [letter_of(who, char) for char in chars], _EMPTY)
 
 
-@defines("list->char-set")
+@defines("list->char-set list->char-set!")
 def from_list(machine: Machine, chars: Value, base: Value = _EMPTY, *, who: str) -> Value:
     return _extended(machine, who, [letter_of(who, c) for c in items_of(machine, who, chars)], base)
 
 
-@defines("string->char-set")
+@defines("string->char-set string->char-set!")
 def from_string(machine: Machine, text: Value, base: Value = _EMPTY, *, who: str) -> Value:
     return _extended(machine, who, part_of(machine, who, text), base)
 
 
-@defines("ucs-range->char-set")
+@defines("ucs-range->char-set ucs-range->char-set!")
 def from_range(
     machine: Machine,
     start: Value,
@@ -218,7 +220,7 @@ def fold(machine: Machine, f: Value, seed: Value, given: Value, *, who: str) -> 
     return seed
 
 
-@defines("char-set-filter")
+@defines("char-set-filter char-set-filter!")
 def keep(machine: Machine, test: Value, given: Value, base: Value = _EMPTY, *, who: str) -> Value:
     letters = _members(machine, who, given)
     kept = [letter for letter in letters if machine.apply(test, [Char.of(letter)]) is not False]
@@ -233,3 +235,94 @@ def are_same(machine: Machine, *sets: Value, who: str) -> bool:
 @defines("char-set<=")
 def is_subset(machine: Machine, left: Value, right: Value, *, who: str) -> bool:
     return not _members(machine, who, difference(machine, left, right, who=who))
+
+
+@defines("char-set-xor char-set-xor!")
+def symmetric_difference(machine: Machine, *sets: Value, who: str) -> CharSet:
+    result = _EMPTY
+    for each in sets:
+        lost = difference(machine, result, each, who=who)
+        result = union(machine, lost, difference(machine, each, result, who=who), who=who)
+    return result
+
+
+@defines("char-set-diff+intersection char-set-diff+intersection!")
+def split(machine: Machine, first: Value, *rest: Value, who: str) -> Value:
+    others = union(machine, *rest, who=who)
+    outside = difference(machine, first, others, who=who)
+    return several(outside, intersection(machine, first, others, who=who))
+
+
+def _results(machine: Machine, who: str, f: Value, given: Value) -> list[Value]:
+    return [machine.apply(f, [Char.of(letter)]) for letter in _members(machine, who, given)]
+
+
+@defines("char-set-for-each")
+def for_each(machine: Machine, f: Value, given: Value, *, who: str) -> Value:
+    _results(machine, who, f, given)
+    return UNSPECIFIED
+
+
+@defines("char-set-map")
+def map_set(machine: Machine, f: Value, given: Value, *, who: str) -> CharSet:
+    return char_set(machine, *_results(machine, who, f, given), who=who)
+
+
+@defines("char-set-count")
+def count(machine: Machine, test: Value, given: Value, *, who: str) -> int:
+    return sum(result is not False for result in _results(machine, who, test, given))
+
+
+@defines("char-set-any", every=False)
+@defines("char-set-every", every=True)
+def quantify(machine: Machine, test: Value, given: Value, *, who: str, every: bool) -> Value:
+    result = every
+    for letter in _members(machine, who, given):
+        result = machine.apply(test, [Char.of(letter)])
+        if (result is False) is every:
+            break
+    return result
+
+
+@defines("char-set-unfold char-set-unfold!")
+def unfold(
+    machine: Machine,
+    is_done: Value,
+    make: Value,
+    step: Value,
+    seed: Value,
+    base: Value = _EMPTY,
+    *,
+    who: str,
+) -> CharSet:
+    letters = set()
+    while machine.apply(is_done, [seed]) is False:
+        letters.add(letter_of(who, machine.apply(make, [seed])))
+        seed = machine.apply(step, [seed])
+    return _extended(machine, who, letters, base)
+
+
+@defines("char-set-hash")
+def hash_set(machine: Machine, given: Value, bound: Value = 0, *, who: str) -> int:
+    code = zlib.crc32("".join(_members(machine, who, given)).encode("utf-8", "replace"))
+    return code % (count_of(who, bound) or 1 << 32)
+
+
+@defines("char-set-cursor")
+def first_cursor(machine: Machine, given: Value, *, who: str) -> Value:
+    """A cursor is the list of the members that are left."""
+    return to_list(machine, given, who=who)
+
+
+@defines("char-set-ref", part="car")
+@defines("char-set-cursor-next", part="cdr")
+def at_cursor(given: Value, cursor: Value, *, who: str, part: str) -> Value:
+    _set_of(who, given)
+    if type(cursor) is not Pair:
+        raise wrong(who, "a cursor that is not at the end", cursor)
+    return getattr(cursor, part)
+
+
+@defines("end-of-char-set?")
+def is_at_end(cursor: Value) -> bool:
+    return cursor is NIL

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from macrolens.evaluator.errors import SchemeError
 from macrolens.evaluator.primitives.arguments import (
     count_of,
+    index_of,
     joined,
     new_list,
     new_string,
@@ -176,6 +178,69 @@ def shared_length(
     return next(unlike, min(map(len, texts)))
 
 
+@defines("string-compare string-compare-ci")
+def compare(
+    machine: Machine,
+    left: Value,
+    right: Value,
+    *rest: Value,
+    who: str,
+) -> Value:
+    """SRFI 13 has a procedure for each outcome, and then bounds. SRFI 67 has only the strings."""
+    bounds = rest[3:]
+    first, second = _both(machine, who, left, right, bounds)
+    sign = (first > second) - (first < second)
+    if not rest:
+        return sign
+    if len(rest) < 3:
+        raise SchemeError(f"`{who}` expected three procedures after the strings")
+    shared = shared_length(machine, left, right, *bounds, who=who, order=1)
+    return rest[sign + 1], [shared + (bounds[0] if bounds else 0)]
+
+
+@defines("string-compare3 string-compare3-ci")
+def difference(machine: Machine, left: Value, right: Value, *, who: str) -> int:
+    first, second = _both(machine, who, left, right, ())
+    at = shared_length(machine, left, right, who=who, order=1)
+    if at < min(len(first), len(second)):
+        return ord(first[at]) - ord(second[at])
+    return len(first) - len(second)
+
+
+@defines("substring=? substring-ci=?")
+def same_parts(
+    machine: Machine,
+    left: Value,
+    right: Value,
+    left_start: Value = 0,
+    right_start: Value = 0,
+    length: Value = False,
+    *,
+    who: str,
+) -> bool:
+    """Without a length, the comparison ends with the shorter string."""
+    first, second = _both(machine, who, left, right, (left_start, None, right_start))
+    room = min(len(first), len(second))
+    end = room if length is False else index_of(who, length, room + 1)
+    return first[:end] == second[:end]
+
+
+@defines("mit:substring=? mit:substring-ci=?")
+def same_ranges(
+    machine: Machine,
+    left: Value,
+    left_start: Value,
+    left_end: Value,
+    right: Value,
+    right_start: Value,
+    right_end: Value,
+    *,
+    who: str,
+) -> bool:
+    first, second = _both(machine, who, left, right, (left_start, left_end, right_start, right_end))
+    return first == second
+
+
 @defines("string-contains string-contains-ci")
 def contains(machine: Machine, string: Value, pattern: Value, *bounds: Value, who: str) -> Value:
     whole, part = _both(machine, who, string, pattern, bounds)
@@ -183,7 +248,7 @@ def contains(machine: Machine, string: Value, pattern: Value, *bounds: Value, wh
     return at >= 0 and at + (bounds[0] if bounds else 0)
 
 
-@defines("string-search-forward substring-index")
+@defines("string-search-forward substring-index substring-index-ci")
 def search_forward(
     machine: Machine, pattern: Value, string: Value, start: Value = 0, *, who: str
 ) -> Value:

@@ -144,6 +144,7 @@ def string_copy_out_of(
 
 
 @defines("substring string-copy substring/shared substring/copy string-tail string-drop")
+@defines("substring/read-only string->immutable-string")
 def substring(
     machine: Machine, string: Value, start: Value = None, end: Value = None, *, who: str
 ) -> Value:
@@ -174,10 +175,9 @@ def _texts_of(machine: Machine, who: str, strings: Value) -> list[str]:
     return [text_of(who, each) for each in items_of(machine, who, strings)]
 
 
-@defines("string-concatenate string-concatenate/shared", order=1)
-@defines("string-concatenate-reverse", order=-1)
-def string_concatenate(machine: Machine, strings: Value, *, who: str, order: int) -> Value:
-    return String(joined(machine, _texts_of(machine, who, strings)[::order]))
+@defines("string-concatenate string-concatenate/shared")
+def string_concatenate(machine: Machine, strings: Value, *, who: str) -> Value:
+    return String(joined(machine, _texts_of(machine, who, strings)))
 
 
 @defines("string-join string-intersperse")
@@ -267,14 +267,14 @@ for _suffix, _holds in (*ORDERS.items(), ("<>", operator.ne)):
             define(f"{_stem}{_suffix}?", _compare, holds=_holds, folds=_folds)
 
 
-def _title_case(text: str) -> str:
+def title_case(text: str) -> str:
     return re.sub(r"[^\W\d_]+(?:'[^\W\d_]+)*", lambda word: word[0].capitalize(), text)
 
 
 @defines("string-upcase", convert=str.upper)
 @defines("string-downcase", convert=str.lower)
 @defines("string-foldcase", convert=str.casefold)
-@defines("string-titlecase string-capitalize", convert=_title_case)
+@defines("string-titlecase string-capitalize", convert=title_case)
 @defines("string-reverse", convert=lambda text: text[::-1])
 @defines("string-normalize-nfc", convert=partial(unicodedata.normalize, "NFC"))
 @defines("string-normalize-nfd", convert=partial(unicodedata.normalize, "NFD"))

@@ -5,18 +5,21 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from macrolens.evaluator.primitives.arguments import (
+    checked,
     count_of,
     index_of,
     items_of,
     new_list,
     part_of,
     range_of,
+    reserve_pairs,
     reserve_slots,
     wrong,
 )
 from macrolens.evaluator.primitives.registry import defines
 from macrolens.evaluator.primitives.strings import chars_in, from_chars
 from macrolens.evaluator.procedures import primitive
+from macrolens.syntax.objects import Cons, Vector, elements
 from macrolens.syntax.values import UNSPECIFIED, Value
 
 if TYPE_CHECKING:
@@ -149,6 +152,15 @@ def list_to_vector(machine: Machine, items: Value, *, who: str) -> Value:
     vector = items_of(machine, who, items)
     machine.allocate(len(vector))
     return vector
+
+
+@defines("syntax->vector")
+def syntax_to_vector(machine: Machine, value: Value, *, who: str) -> Value:
+    if type(value) is not Vector:
+        return vector_copy(machine, checked(who, value, list, "the syntax of a vector"), who=who)
+    if type(value.elements) is Cons:
+        reserve_pairs(machine, value.elements.length)
+    return elements(value.elements)
 
 
 @defines("vector->string")
