@@ -114,8 +114,17 @@ def search_path(machine: Machine, folders: Value, name: Value, *, who: str) -> V
     return _search(machine, texts, part_of(machine, who, name))
 
 
+def _split_first(path: str) -> tuple[str, str]:
+    first, slash, rest = path.partition("/")
+    if slash or path in (".", "..") or path.startswith("~"):
+        return first or slash, rest.lstrip("/")
+    return "", path
+
+
 @defines("dirname", view=lambda path: posixpath.dirname(path.rstrip("/") or path) or ".")
 @defines("path-parent", view=posixpath.dirname)
+@defines("path-first", view=lambda path: _split_first(path)[0])
+@defines("path-rest", view=lambda path: _split_first(path)[1])
 @defines("path-last", view=posixpath.basename)
 @defines("path-root", view=lambda path: posixpath.splitext(path)[0])
 @defines("path-extension", view=lambda path: posixpath.splitext(path)[1][1:])

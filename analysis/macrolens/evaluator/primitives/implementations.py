@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.errors import Unsupported
+from macrolens.evaluator.primitives.registry import defines
 from macrolens.evaluator.procedures import PRIMITIVES, MultipleValues, primitive
 from macrolens.evaluator.syntax_values import unwrap_list
-from macrolens.syntax.values import NIL, Char, Keyword, Pair, String, Value, make_list
+from macrolens.syntax.values import NIL, UNSPECIFIED, Char, Keyword, Pair, String, Value, make_list
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
@@ -80,3 +81,22 @@ def has_annotation(value: Value) -> bool:
 @primitive("guile:source-properties")
 def source_properties(value: Value) -> Value:
     return NIL
+
+
+@primitive("guile:source-property")
+def source_property(value: Value, key: Value) -> bool:
+    return False
+
+
+@primitive("guile:set-source-properties!")
+def set_source_properties(value: Value, properties: Value) -> Value:
+    """Passing on what `source-properties` gave is the usual use, and changes nothing."""
+    if properties is not NIL:
+        raise Unsupported("sets source properties of its own")
+    return UNSPECIFIED
+
+
+@defines("mit:bits mit:string-compare mit:string-compare-ci mit:vector-binary-search")
+def namesake(*arguments: Value, who: str) -> Value:
+    """MIT's take other arguments than the SRFI procedures that would stand in for them."""
+    raise Unsupported(f"needs MIT's own `{who}`, which Macrolens does not provide")

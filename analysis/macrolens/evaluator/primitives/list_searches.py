@@ -236,7 +236,7 @@ def delete_key(machine: Machine, key: Value, entries: Value, *, who: str, test: 
     return alist_delete(machine, key, entries, test, who=who)
 
 
-def _lenient_assoc(machine: Machine, who: str, entries: Value, key: Value, test: Value) -> Value:
+def lenient_assoc(machine: Machine, who: str, entries: Value, key: Value, test: Value) -> Value:
     """Guile's `assq-ref` family passes over whatever is not an entry."""
     while type(entries) is Pair:
         machine.spend(1)
@@ -247,14 +247,14 @@ def _lenient_assoc(machine: Machine, who: str, entries: Value, key: Value, test:
 
 
 def _value_for(machine: Machine, entries: Value, key: Value, *, who: str, test: Value) -> Value:
-    entry = _lenient_assoc(machine, who, entries, key, test)
+    entry = lenient_assoc(machine, who, entries, key, test)
     return entry and entry.cdr
 
 
 def _set_key(
     machine: Machine, entries: Value, key: Value, value: Value, *, who: str, test: Value
 ) -> Value:
-    entry = _lenient_assoc(machine, who, entries, key, test)
+    entry = lenient_assoc(machine, who, entries, key, test)
     if entry is False:
         return acons(key, value, entries)
     machine.mutate(entry)
@@ -263,7 +263,7 @@ def _set_key(
 
 
 def _remove_key(machine: Machine, entries: Value, key: Value, *, who: str, test: Value) -> Value:
-    entry = _lenient_assoc(machine, who, entries, key, test)
+    entry = lenient_assoc(machine, who, entries, key, test)
     return entries if entry is False else delete_in_place(machine, entry, entries, _EQV, who=who)
 
 

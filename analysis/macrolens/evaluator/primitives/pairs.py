@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.primitives.arguments import checked, pair_of, several, wrong
 from macrolens.evaluator.primitives.registry import define, define_predicate, defines
 from macrolens.evaluator.procedures import primitive
 from macrolens.syntax.objects import Syntax
-from macrolens.syntax.values import NIL, UNSPECIFIED, Box, Pair, Value
+from macrolens.syntax.values import NIL, UNSPECIFIED, Box, Pair, Unique, Value
 
 if TYPE_CHECKING:
     from macrolens.evaluator.machine import Machine
+
+_UNBOUND: Final = Unique("#<undefined>")
 
 
 @primitive("cons")
@@ -93,7 +95,9 @@ def box(content: Value) -> Value:
 
 @defines("unbox cell-contents variable-ref")
 def unbox(holder: Value, *, who: str) -> Value:
-    return checked(who, holder, Box, "a box").content
+    if not is_bound(holder, who=who):
+        raise wrong(who, "a variable that is bound", holder)
+    return holder.content
 
 
 @defines("set-box! set-cell-contents! variable-set!")
@@ -101,3 +105,21 @@ def set_box(machine: Machine, holder: Value, content: Value, *, who: str) -> Val
     machine.mutate(checked(who, holder, Box, "a box"))
     holder.content = content
     return UNSPECIFIED
+
+
+define("make-undefined-variable", lambda: Box(_UNBOUND))
+
+
+@defines("variable-bound?")
+def is_bound(holder: Value, *, who: str) -> bool:
+    return checked(who, holder, Box, "a box").content is not _UNBOUND
+
+
+@defines("variable-unset!")
+def unset(machine: Machine, holder: Value, *, who: str) -> Value:
+    return set_box(machine, holder, _UNBOUND, who=who)
+
+
+@defines("guile:cons-source")
+def cons_at(original: Value, first: Value, rest: Value) -> Value:
+    return Pair(first, rest, original.span if type(original) is Pair else None)

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Final
 
 from macrolens.evaluator.primitives.arguments import (
     checked,
+    items_of,
     joined,
+    letter_of,
     name_of,
     new_list,
     new_string,
@@ -47,7 +49,8 @@ def symbol_to_string(machine: Machine, symbol: Value, *, who: str) -> Value:
     return new_string(machine, name_of(who, symbol))
 
 
-@defines("string->symbol intern")
+# Guile folds case in `string-ci->symbol` only if its reader does.
+@defines("string->symbol intern string-ci->symbol")
 def string_to_symbol(machine: Machine, string: Value, *, who: str) -> Value:
     reserve_text(machine, len(text_of(who, string)))
     return _symbol(string.text)
@@ -150,3 +153,19 @@ def remove_property(machine: Machine, owner: Value, key: Value) -> Value:
 def property_list(machine: Machine, owner: Value) -> Value:
     entries = reversed(_properties(machine, owner).values())
     return new_list(machine, [part for entry in entries for part in entry])
+
+
+@defines("list->symbol")
+def list_to_symbol(machine: Machine, chars: Value, *, who: str) -> Value:
+    return _symbol(
+        joined(machine, [letter_of(who, char) for char in items_of(machine, who, chars)])
+    )
+
+
+@defines("keyword-like-symbol->keyword")
+def marked_symbol_to_keyword(machine: Machine, symbol: Value, *, who: str) -> Value:
+    """The first character, such as a colon, is dropped."""
+    name = name_of(who, symbol)
+    if not name:
+        raise wrong(who, "a symbol that is not empty", symbol)
+    return _keyword(machine, name[1:])
