@@ -20,6 +20,7 @@ from macrolens.evaluator.primitives.arguments import (
     several,
     wrong,
 )
+from macrolens.evaluator.primitives.comparators import Comparator
 from macrolens.evaluator.primitives.equivalence import equal, equal_key, eqv, eqv_key
 from macrolens.evaluator.primitives.registry import define, define_predicate, defines
 from macrolens.evaluator.procedures import PRIMITIVES, Closure, Primitive, Procedure
@@ -94,13 +95,13 @@ def _add(machine: Machine, table: HashTable, token: Value, key: Value, value: Va
     return entry
 
 
-def _find(
+def find_entry(
     machine: Machine, who: str, table: Value, key: Value, by: KeyFunction | None = None
 ) -> Pair | None:
     return table_of(who, table).entries.get(_token(machine, table, key, by))
 
 
-def _entries(machine: Machine, who: str, table: Value) -> list[Pair]:
+def entries_of(machine: Machine, who: str, table: Value) -> list[Pair]:
     reserve_pairs(machine, len(table_of(who, table).entries))
     return list(table.entries.values())
 
@@ -128,6 +129,8 @@ def make_hashtable(
 @defines("make-hash-table")
 def make_hash_table(*options: Value) -> HashTable:
     """Among a size and keywords, the procedures are an equivalence and then a hash function."""
+    if options and type(options[0]) is Comparator:
+        return HashTable(options[0].equivalence, options[0].hash)
     equivalence, *rest = [each for each in options if isinstance(each, Procedure)] or [_EQUAL]
     if rest or equivalence.name not in ("string=?", "string-ci=?"):
         return HashTable(equivalence, rest[0] if rest else False)
@@ -156,7 +159,7 @@ def lookup(
     who: str,
     by: KeyFunction | None = None,
 ) -> Value:
-    entry = _find(machine, who, table, key, by)
+    entry = find_entry(machine, who, table, key, by)
     return entry.cdr if entry else default
 
 
@@ -170,7 +173,7 @@ def lookup_or_call(
     *,
     who: str,
 ) -> Value:
-    entry = _find(machine, who, table, key)
+    entry = find_entry(machine, who, table, key)
     if entry:
         return entry.cdr if found is None else machine.apply(found, [entry.cdr])
     if missing is None:
@@ -181,13 +184,13 @@ def lookup_or_call(
 @defines("hashtable-contains? eq-hashtable-contains? symbol-hashtable-contains?")
 @defines("hash-table-exists? hash-table-contains?")
 def contains(machine: Machine, table: Value, key: Value, *, who: str) -> bool:
-    return _find(machine, who, table, key) is not None
+    return find_entry(machine, who, table, key) is not None
 
 
 @defines("hash-get-handle", by=equal_key)
 @defines("hashq-get-handle hashv-get-handle", by=eqv_key)
 def handle(machine: Machine, table: Value, key: Value, *, who: str, by: KeyFunction) -> Value:
-    return _find(machine, who, table, key, by) or False
+    return find_entry(machine, who, table, key, by) or False
 
 
 @defines("hashtable-cell eq-hashtable-cell symbol-hashtable-cell")
@@ -207,7 +210,7 @@ def cell(
     return table_of(who, table).entries.get(token) or _add(machine, table, token, key, default)
 
 
-@defines("hashtable-set! eq-hashtable-set! symbol-hashtable-set! hash-table-set!")
+@defines("hashtable-set! eq-hashtable-set! symbol-hashtable-set!")
 @defines("hash-table/put! put-hash-table!")
 @defines("hash-set!", by=equal_key)
 @defines("hashq-set! hashv-set!", by=eqv_key)
@@ -224,7 +227,7 @@ def store(
     return value if by else UNSPECIFIED
 
 
-@defines("hashtable-delete! eq-hashtable-delete! symbol-hashtable-delete! hash-table-delete!")
+@defines("hashtable-delete! eq-hashtable-delete! symbol-hashtable-delete!")
 @defines("hash-table/remove! remove-hash-table!")
 @defines("hash-remove!", by=equal_key)
 @defines("hashq-remove! hashv-remove!", by=eqv_key)
@@ -250,9 +253,16 @@ def update(
 
 @defines("hash-table-update!")
 def update_or_call(
-    machine: Machine, table: Value, key: Value, f: Value, missing: Value = None, *, who: str
+    machine: Machine,
+    table: Value,
+    key: Value,
+    f: Value,
+    missing: Value = None,
+    found: Value = None,
+    *,
+    who: str,
 ) -> Value:
-    value = machine.apply(f, [lookup_or_call(machine, table, key, missing, who=who)])
+    value = machine.apply(f, [lookup_or_call(machine, table, key, missing, found, who=who)])
     return store(machine, table, key, value, who=who)
 
 
@@ -283,7 +293,7 @@ def copy(
 
 @defines("hash-table-merge! hash-table-union!")
 def merge(machine: Machine, table: Value, other: Value, *, who: str) -> Value:
-    for entry in _entries(machine, who, other):
+    for entry in entries_of(machine, who, other):
         machine.spend(2)
         cell(machine, table, entry.car, entry.cdr, who=who)
     return table
@@ -293,13 +303,9 @@ def _inspect(table: Value, *, who: str, view: Callable[[HashTable], Value]) -> V
     return view(table_of(who, table))
 
 
-define(
-    "hashtable-size hash-table-size hash-table/count hash-table-count",
-    _inspect,
-    view=lambda table: len(table.entries),
-)
+define("hashtable-size hash-table-size hash-table/count", _inspect, view=lambda t: len(t.entries))
 define("hash-table-empty?", _inspect, view=lambda table: not table.entries)
-define("hashtable-mutable?", _inspect, view=lambda table: table.is_mutable)
+define("hashtable-mutable? hash-table-mutable?", _inspect, view=lambda table: table.is_mutable)
 define("hashtable-hash-function hash-table-hash-function", _inspect, view=lambda table: table.hash)
 define(
     "hashtable-equivalence-function hash-table-equivalence-function",
@@ -317,19 +323,19 @@ define(
 def contents(
     machine: Machine, table: Value, *, who: str, view: Callable[[Pair], Value], as_list: bool = True
 ) -> Value:
-    items = [view(entry) for entry in _entries(machine, who, table)]
+    items = [view(entry) for entry in entries_of(machine, who, table)]
     return new_list(machine, items) if as_list else items
 
 
 @defines("hashtable-entries")
 def keys_and_values(machine: Machine, table: Value, *, who: str) -> Value:
-    entries = _entries(machine, who, table)
+    entries = entries_of(machine, who, table)
     return several([entry.car for entry in entries], [entry.cdr for entry in entries])
 
 
 def _visit(machine: Machine, who: str, first: Value, second: Value) -> list[Value]:
     table, f = (second, first) if isinstance(first, Procedure) else (first, second)
-    return [machine.apply(f, [entry.car, entry.cdr]) for entry in _entries(machine, who, table)]
+    return [machine.apply(f, [entry.car, entry.cdr]) for entry in entries_of(machine, who, table)]
 
 
 @defines("hash-table-walk hash-table-for-each hash-for-each")
@@ -338,7 +344,7 @@ def for_each(machine: Machine, first: Value, second: Value, *, who: str) -> Valu
     return UNSPECIFIED
 
 
-@defines("hash-map->list hash-table-map hash-table-map->list")
+@defines("hash-map->list hash-table-map->list")
 def map_to_list(machine: Machine, first: Value, second: Value, *, who: str) -> Value:
     return new_list(machine, _visit(machine, who, first, second))
 
@@ -352,6 +358,6 @@ def count(machine: Machine, test: Value, table: Value, *, who: str) -> int:
 def fold(machine: Machine, first: Value, second: Value, third: Value, *, who: str) -> Value:
     is_table_last = isinstance(first, Procedure)
     f, seed, table = (first, second, third) if is_table_last else (second, third, first)
-    for entry in _entries(machine, who, table):
+    for entry in entries_of(machine, who, table):
         seed = machine.apply(f, [entry.car, entry.cdr, seed])
     return seed

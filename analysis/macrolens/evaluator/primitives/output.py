@@ -75,6 +75,12 @@ def peek(machine: Machine, *values: Value, who: str) -> Value:
     return values[-1] if values else UNSPECIFIED
 
 
+@defines("issue-deprecation-warning")
+def deprecation_warning(machine: Machine, *messages: Value, who: str) -> Value:
+    lines = joined(machine, [text_of(who, each) for each in messages], "\n")
+    return put(machine, who, CONSOLE, lines + "\n")
+
+
 @defines("newline")
 def newline(machine: Machine, port: Value = None, *, who: str) -> Value:
     return put(machine, who, port, "\n")

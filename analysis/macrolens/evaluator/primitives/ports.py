@@ -8,6 +8,7 @@ from macrolens.evaluator.errors import SchemeError
 from macrolens.evaluator.primitives.arguments import checked, wrong
 from macrolens.evaluator.primitives.parameters import standard_parameter
 from macrolens.evaluator.primitives.registry import define, define_predicate, defines
+from macrolens.evaluator.procedures import PRIMITIVES
 from macrolens.syntax.values import EOF, UNSPECIFIED, Value
 
 if TYPE_CHECKING:
@@ -96,6 +97,7 @@ define_predicate("output-port?", OutputPort)
 define("textual-port?", lambda value: isinstance(value, Port) and not value.is_binary)
 define("binary-port?", lambda value: isinstance(value, Port) and value.is_binary)
 define("eof-object", lambda: EOF)
+PRIMITIVES["the-eof-object"] = EOF
 define("eof-object?", lambda value: value is EOF)
 
 
