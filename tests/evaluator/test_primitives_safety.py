@@ -27,6 +27,13 @@ from macrolens.syntax.writer import write
         ("(assv 1 '(1))", "`assv` expected a pair in its association list"),
         ("(r6rs:map + '(1) '(1 2))", "`map` expected lists of the same length"),
         ("(modulo 1 0)", "`modulo` cannot divide by zero"),
+        ("(chop '(1) 0)", "`chop` expected a positive length"),
+        ("(topological-sort '((a b) (b a)) eq?)", "`topological-sort` found a cycle"),
+        ("(modulo-expt 2 -1 4)", "`modulo-expt` expected a base that has an inverse"),
+        ('(string-translate "b" "ab" "x")', "`string-translate` expected a replacement"),
+        ("(variable-ref (make-undefined-variable))", "`variable-ref` expected a variable that"),
+        ("(hash-table-pop! (make-hash-table))", "`hash-table-pop!` expected a hash table that"),
+        ("(vector-move-left! #(1 2) 0 2 (vector 1) 0)", "`vector-move-left!` expected an end"),
         ("(fx+ 1.0 1)", "`fx+` expected a fixnum"),
         ('(format #f "~a")', "`format` expected more arguments"),
         ("(hashtable-set! (hashtable-copy (make-eq-hashtable)) 1 1)", "`hashtable-set!` expected"),
@@ -156,6 +163,21 @@ def test_what_is_lacking_is_unsupported(expression):
         "(hash-set! (make-hash-table) (circular-list 1) 1)",
         "(write (fold (lambda (_ x) (cons x x)) 1 (iota 64)))",
         "(flatten (fold (lambda (_ x) (cons x x)) 1 (iota 64)))",
+        '(xsubstring "ab" 0 (expt 10 10))',
+        "(string-unfold not integer->char values 97)",
+        "(char-set-unfold not integer->char values 97)",
+        "(vector-unfold values (expt 10 10))",
+        "(vector-resize #() (expt 10 10))",
+        "(bits->list 1 (expt 10 10))",
+        "(bit-field-set 0 0 (expt 10 12))",
+        "(bitwise-unfold not values values 1)",
+        "(modulo-expt 3 (ash 1 15000) (+ 1 (ash 1 15000)))",
+        "(subst 1 2 (circular-list 3))",
+        "(substq! 1 2 (circular-list 3))",
+        "(substq 1 2 (fold (lambda (_ x) (cons x x)) 1 (iota 64)))",
+        "(join (make-list 1000 '()) (iota 1000))",
+        "(topological-sort (map list (iota 5000)) eqv?)",
+        '(string-translate* (make-string 9999 #\\a) (list (cons "a" (make-string 9999))))',
         "(%guard (lambda () (make-list (expt 10 10))) list)",
     ],
 )
@@ -214,6 +236,14 @@ def test_generated_names_and_hashes_are_the_same_on_every_run():
         ("(bytevector 1)", "(bytevector-u8-set! x 0 2)"),
         ("(box 1)", "(set-box! x 2)"),
         ("(make-hash-table)", "(hashq-set! x 1 2)"),
+        ("(hash-table eq? 1 2)", "(hash-table-map! list x)"),
+        ("(list 1)", "(subst! 2 1 x)"),
+        ("(list 1 2)", "(delq1! 2 x)"),
+        ("(vector 1 2)", "(vector-reverse! x)"),
+        ("(vector 1 2)", "(vector-move-left! x 1 2 x 0)"),
+        ("(string #\\a)", "(string-upcase! x)"),
+        ('(open-input-string "a")', "(unread-char #\\b x)"),
+        ("(make-bitwise-generator 1)", "(x)"),
         ("(make-parameter 1)", "(x 2)"),
         ("(open-output-string)", "(write 1 x)"),
         ('(open-input-string "a")', "(read x)"),
@@ -247,6 +277,14 @@ def test_data_read_from_a_file_keep_their_places():
     missing = '(%guard (lambda () (open-input-file "/lib/b.scm")) (lambda (c _) (file-error? c)))'
     assert evaluate(missing, machine) is True
     assert write(evaluate("(library-directories)", machine)) == '(("/lib" . "/lib"))'
+
+
+def test_the_console_has_a_column_and_takes_deprecation_warnings():
+    machine = new_machine("guile")
+    program = """(issue-deprecation-warning "old" "use new") (display "ab")
+                 (list (port-line (current-output-port)) (port-column (current-output-port)))"""
+    assert write(evaluate(program, machine)) == "(2 2)"
+    assert "".join(machine.printed) == "old\nuse new\nab"
 
 
 def test_nothing_reaches_the_machine():
