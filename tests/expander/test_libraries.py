@@ -125,3 +125,14 @@ def test_an_export_with_no_definition():
         (define-library (lib) (export here gone) (import (scheme base)) (begin (define here 1)))
         ;                                  ^^^^ missing-name
     """)
+
+
+@pytest.mark.parametrize(("library", "user"), [("sitelib", "tests"), ("a/b", "a/b/c/d")])
+def test_a_library_in_an_unusual_folder_of_the_project(tmp_path, library, user):
+    for folder in ".git", library, user:
+        (tmp_path / folder).mkdir(parents=True, exist_ok=True)
+    (tmp_path / library / "lib.sld").write_text(
+        f"(define-library (lib) (export twice) (import (scheme base)) (begin {TWICE}))"
+    )
+    found = analyse("(import (lib)) (twice)", path=tmp_path / user / "main.scm").diagnostics
+    assert [each.code for each in found] == ["no-matching-rule"]

@@ -122,7 +122,8 @@ class Libraries:
             # Its other libraries may reach into this one's private bindings.
             path = self._path(name, setup.installed_path)
         library = self._from_builtins(name) if path is None else None
-        if library is None and (path := path or self._path(name, setup.installed_path)):
+        elsewhere = (*setup.installed_path, *setup.guessed_path)
+        if library is None and (path := path or self._path(name, elsewhere)):
             try:
                 # Taken as current while its imports, which may lead back to it, are checked.
                 library = self._current[key] = self._loaded.get((path, name))

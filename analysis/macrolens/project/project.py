@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _NO_SETTINGS: Final = Settings()
 _USUAL_SUBFOLDERS: Final = ("lib", "src", "module", "modules", "libs", os.path.join(".akku", "lib"))
+_MOST_GUESSED: Final = 40
 _PROJECT_MARKERS: Final = (".git", ".hg", "Akku.manifest")
 
 
@@ -40,6 +41,7 @@ class Setup:
     severity: Mapping[str, Level] = field(default_factory=dict, hash=False)
     search_path: tuple[str, ...] = ()
     installed_path: tuple[str, ...] = ()
+    guessed_path: tuple[str, ...] = ()  # tried only for a library that is nowhere else
     readable: tuple[str, ...] = ()  # where `include` and transformers may read
     workspace: tuple[str, ...] = ()  # the folders that hold this file's project
     problems: tuple[str, ...] = ()  # each as `path:line: cause`
@@ -177,12 +179,20 @@ class Project:
             severity=severity,
             search_path=tuple(dict.fromkeys(named + inferred)),
             installed_path=installed,
+            guessed_path=self._guessed(folder, [top for top in tops if not is_too_wide(top)]),
             readable=tuple(dict.fromkeys([*named, *narrow, *installed])),
             workspace=workspace,
             problems=problems,
             inputs=inputs,
             dialect_guessed=name != chosen,
         )
+
+    def _guessed(self, folder: str, tops: Sequence[str]) -> tuple[str, ...]:
+        """The folders between a file and the top of its project, and those just below that."""
+        above = [each for each in _ancestors(folder) if any(is_under(each, top) for top in tops)]
+        below = [each for top in tops for each in self.files.subfolders(top)[:_MOST_GUESSED]]
+        inside = self._canonical([*above[1:], *below])
+        return tuple(each for each in inside if any(is_under(each, top) for top in tops))
 
     def _place(self, path: str) -> str:
         """Standard input counts as a file in the current folder, an untitled buffer in the root."""
