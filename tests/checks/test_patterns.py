@@ -192,3 +192,14 @@ def test_r5rs_has_no_wildcard_to_offer():
 )
 def test_keyword_mismatches(program):
     expect("keyword-mismatch", "(define-syntax other (syntax-rules ())) " + program, "r6rs")
+
+
+def test_a_rule_moves_up_with_the_comment_after_it():
+    text = fixed("unreachable-rule", rules("\n ((_ x) 1) ; any\n ((_ ()) 2) ; none\n"))
+    assert "\n ((_ ()) 2) ; none\n ((_ x) 1) ; any\n)" in text
+
+
+def test_no_literal_is_added_that_another_rule_needs_as_a_variable():
+    text = rules("((_ (else e)) e) ((_ (c e)) (if c e #f)) ((_ x then else) (if x then else))")
+    [fault] = [each for each in analyse(text).faults if each.code == "missing-literal"]
+    assert fault.fixes == ()

@@ -214,3 +214,31 @@ def test_a_plainly_unbound_name_needs_no_use():
 def test_the_variable_that_another_rules_name_displaced_gets_no_hint():
     expect("unbound-in-template", rules("((_ a) a) ((_ x y) (+ «a» y))"))
     assert len(analyse(rules("((_ a) a) ((_ x y) (+ a y))")).faults) == 1
+
+
+@pytest.mark.parametrize(
+    ("code", "program"),
+    [
+        ("rest-as-call", "(define-macro (m c . body) `(when ,c «,body»))"),
+        ("rest-as-call", "(defmacro m body `(let loop () «,body»))"),
+        ("rest-as-call", "(define-macro (m . body) `(begin ,@body (apply + ',body)))"),
+        ("rest-as-call", rules("((_ c . body) (let () c «body»))")),
+        ("rest-as-call", rules("((_ e ...) (delay (e ...)))")),
+        ("spliced-into-if", "(define-macro (m c . body) `(if ,c «,@body»))"),
+        ("spliced-into-if", "(define-macro (m c then . rest) `(if ,c ,then ,@rest))"),
+        ("repeated-evaluation", "(define-macro m (lambda (a) `(* ,a «,a»)))"),
+        ("repeated-evaluation", "(define-macro (m c a) `(if ,c ,a (- ,a)))"),
+        ("unbound-in-template", "(define-macro (m expr) `(display «expr»)) (m 1)"),
+        (
+            "unbound-in-template",
+            HELPERS + rules("((_ <position>) (with (list position) (+ position)))"),
+        ),
+    ],
+)
+def test_slips_and_their_lookalikes(code, program):
+    expect(code, program, "guile")
+
+
+def test_a_forgotten_comma_is_put_back():
+    text = "(define-macro (m expr) `(display expr)) (m 1)"
+    assert "(display ,expr)" in fixed("unbound-in-template", text, "guile")

@@ -17,6 +17,7 @@ from macrolens.checks.keyword_mismatch import check_keywords
 from macrolens.checks.literals import check_literals
 from macrolens.checks.order import check_order
 from macrolens.checks.phases import check_phases
+from macrolens.checks.quasi_templates import check_quasi_template
 from macrolens.checks.repeated import check_repetition
 from macrolens.checks.sequences import check_sequences
 from macrolens.checks.unbound import check_template_names
@@ -34,6 +35,8 @@ def advise(x: Expander, unit: Unit) -> None:
     if any(record.rule_sets or record.templates for record in advisor.records):
         _check_definitions(advisor, Definitions(advisor))
     if not advisor.errors:
+        for macro in (macro for record in advisor.records for macro in record.macros):
+            check_quasi_template(advisor, macro)
         _check_uses(advisor)
 
 

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING
 
 from macrolens.checks.advisor import named_at
 from macrolens.checks.near_names import local_bindings
+from macrolens.checks.quasi_templates import parameters_of
 from macrolens.checks.unbound import find_clues, is_certain, report_unbound
 from macrolens.expander.steps import Macro, Step
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
 from macrolens.hygiene.resolve import home_scope, resolve
 from macrolens.program.nodes import Binder
+from macrolens.syntax.faults import Fix
+from macrolens.syntax.source import Span
 
 if TYPE_CHECKING:
     from macrolens.checks.advisor import Advisor
@@ -149,6 +152,9 @@ def _report_in_template(advisor: Advisor, reference: Reference, maker: Step) -> 
     if not (written and definition and definition.contains(written)) or not advisor.may_search():
         return
     if identifier.mark is None:
+        if identifier.name in parameters_of(macro):
+            _report_quoted_parameter(advisor, identifier, macro)
+            return
         if resolve(identifier, macro.home) is not None:
             advisor.report(
                 "unbound-in-template",
@@ -165,3 +171,18 @@ def _report_in_template(advisor: Advisor, reference: Reference, maker: Step) -> 
     home = home_scope(identifier, macro.home)
     clues = find_clues(advisor, identifier, home, rule_sets, variables)
     report_unbound(advisor, identifier, clues, reference.step)
+
+
+def _report_quoted_parameter(advisor: Advisor, identifier: Identifier, macro: Macro) -> None:
+    name, span = identifier.name, identifier.span
+    if span is None or span.file is not advisor.x.file:
+        return
+    place = Span(span.chunk, span.first, span.last)
+    has_backquote = "`" in span.file.text[span.chunk.offset : span.start]
+    advisor.report(
+        "unbound-in-template",
+        f"`{name}` is a parameter of `{macro.name}`, but here it is quoted, so the expansion "
+        f"holds the name and not the argument; write `,{name}`",
+        place,
+        fixes=[Fix(f"Write `,{name}`", ((place, f",{name}"),))] if has_backquote else (),
+    )

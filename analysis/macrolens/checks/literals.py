@@ -61,7 +61,9 @@ def check_literals(advisor: Advisor, definitions: Definitions, rules: RuleSet) -
     if missing:
         advisor.keywords.update(missing)
         advisor.explained.update(missing)
-        _report(advisor, rules, missing)
+        rest = [v for rule in rules.rules for v in rule.variables if v in used and v not in missing]
+        is_needed = not {v.name for v in rest}.isdisjoint(v.name for v in missing)
+        _report(advisor, rules, missing, may_fix=not is_needed)
 
 
 def _is_keyword(
@@ -140,8 +142,13 @@ def _is_tag(variable: PatternVariable, position: Position, tags: set[tuple[str, 
     )
 
 
-def _report(advisor: Advisor, rules: RuleSet, missing: list[PatternVariable]) -> None:
-    """The cause is the list of literals, so all that it lacks is told at once."""
+def _report(
+    advisor: Advisor, rules: RuleSet, missing: list[PatternVariable], may_fix: bool
+) -> None:
+    """The cause is the list of literals, so all that it lacks is told at once.
+
+    Adding to it would break a rule in which the name is a real variable.
+    """
     first = next((v for v in missing if v.name in _ARROWS | _FORM_HEADS), missing[0])
     names = list(dict.fromkeys([first.name, *(variable.name for variable in missing)]))
     words = listing([f"`{name}`" for name in names])
@@ -151,7 +158,7 @@ def _report(advisor: Advisor, rules: RuleSet, missing: list[PatternVariable]) ->
         else "are not among the literals, so they are pattern variables and match anything"
     )
     fixes = []
-    if rules.literal_list is not None and (listed := written(rules.literal_list)):
+    if may_fix and rules.literal_list is not None and (listed := written(rules.literal_list)):
         end = Span(listed.chunk, listed.last - 1, listed.last - 1)
         text = " " * (rules.literal_list.length > 0) + " ".join(names)
         fixes.append(Fix(f"Add {words} to the literals", ((end, text),)))

@@ -12,6 +12,7 @@ from macrolens.expander.specials import Special
 from macrolens.hygiene.bindings import Auxiliary, Binding, PatternVariable, Predefined, Variable
 from macrolens.hygiene.resolve import resolve
 from macrolens.rules.template import (
+    Fixed,
     Insert,
     Introduced,
     ListPart,
@@ -269,7 +270,9 @@ class Outline:
         if type(first) is Introduced or (type(first) is Insert and _is_bindings(second)):
             self._bind(first)
             listed = 2
-        elif type(first) is not ListPart and (len(form.items) != 3 or form.tail is not None):
+        elif type(first) not in (ListPart, Fixed) and (
+            len(form.items) != 3 or form.tail is not None
+        ):
             self._arguments(form, 1)  # there is no telling whether this `let` has a name
             return
         for bindings in form.items[listed : listed + 1]:

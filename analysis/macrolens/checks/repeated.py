@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from macrolens.hygiene.bindings import PatternVariable
 
 # By its name the argument is an identifier, or code that is meant to run again.
-_NO_EXPRESSION: Final = re.compile(r"(^|\W)(id|var|variable|name|te?mp|body|form)s?(\W|\d|$)")
+NO_EXPRESSION: Final = re.compile(r"(^|\W)(id|var|variable|name|te?mp|body|form)s?(\W|\d|$)")
 _MOST_SITES: Final = 40
 
 
@@ -55,7 +55,7 @@ def _on_one_path(one: Path, other: Path) -> bool:
 
 def _is_any_expression(definitions: Definitions, variable: PatternVariable) -> bool:
     at = definitions.positions.get(variable)
-    if at is None or at.index < 0 or _NO_EXPRESSION.search(variable.name):
+    if at is None or at.index < 0 or NO_EXPRESSION.search(variable.name):
         return False
     rule = at.rule
     if rule.owner not in definitions.macro_of:

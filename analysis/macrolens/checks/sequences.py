@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from macrolens.checks.outline import Site
     from macrolens.hygiene.bindings import PatternVariable
 
-_BODY: Final = re.compile(r"bod(y|ies)|(^|\W)(form|stmt|statement|action|command|step)s?(\W|\d|$)")
+BODY: Final = re.compile(r"bod(y|ies)|(^|\W)(form|stmt|statement|action|command|step)s?(\W|\d|$)")
 _EXPRESSIONS: Final = re.compile(r"(^|\W)(es|exprs|exps|expressions)(\W|$)")
-_ARMS: Final = re.compile(r"else|alt|arm|branch|maybe|opt|otherwise|clause|^\W*args?\W*$")
+ARMS: Final = re.compile(r"else|alt|arm|branch|maybe|opt|otherwise|clause|^\W*args?\W*$")
 _CALL: Final = re.compile(r"call|app|proc|fun|^\W*(op|f|fn)\W*$")
 
 
@@ -42,7 +42,7 @@ def _check_rest(advisor: Advisor, site: Site, variable: PatternVariable, at: Pos
     if at.holder.repeated is not None or site.role == "head" or _CALL.search(name):
         return
     # A tail inside a pattern is as often one half of a pair, or the name of a rest parameter.
-    is_body = bool(_BODY.search(name) or _EXPRESSIONS.search(name))
+    is_body = bool(BODY.search(name) or _EXPRESSIONS.search(name))
     is_list = is_body or (site.is_sure and (at.is_outermost or _is_only_statement(site)))
     if not is_list or at.rule.fender is not None or (site.parent is None and not site.is_sure):
         return
@@ -84,8 +84,10 @@ def _check_call(advisor: Advisor, definitions: Definitions, site: Site) -> None:
     if at is None or (at.index == 0 and at.holder.fewest <= len(parts)):
         return  # the template puts a list of the use back together
     names = [variable.name for variable in variables]
-    is_body = all(_BODY.search(name) for name in names)
+    is_body = all(BODY.search(name) for name in names)
     is_run = len({_stem(name) for name in names}) == 1 and not _CALL.search(names[0])
+    if site.role == "value" and at.is_outermost and at.holder.fewest == 1:
+        is_run = False  # all the arguments of the use, as in `(later f x)`, may well be one call
     is_in_sequence = site.parent is not None and site.role in ("statement", "value")
     span = written(form.form)
     if span is not None and (is_body or (is_run and is_in_sequence and site.is_sure)):
@@ -108,12 +110,12 @@ def _check_if(advisor: Advisor, definitions: Definitions, form: ListPart) -> Non
     variable, index = _variable(spliced), arms.index(spliced)
     if variable is None and type(spliced) is Repeat and spliced.drivers:
         variable = spliced.drivers[0]
-    if variable is None or _ARMS.search(variable.name):
+    if variable is None or ARMS.search(variable.name):
         return
     # `(if test then rest ...)` is the way to make the second arm optional.
     previous = _variable(arms[index - 1]) if index else None
     is_one_body = previous is not None and _continue_each_other(definitions, previous, variable)
-    if previous is not None and not is_one_body and not _BODY.search(variable.name):
+    if previous is not None and not is_one_body and not BODY.search(variable.name):
         return
     first = written(arms[index - is_one_body].form)
     last = written(spliced.ellipsis or spliced.form if type(spliced) is Repeat else spliced.form)
@@ -140,7 +142,7 @@ def _continue_each_other(
     before = at.holder.before[-1] if at and at.holder.before else None
     if type(before) is not Capture or before.variable is not first:
         return False
-    is_named_so = first.name.strip("?") == "first" or bool(_BODY.search(first.name))
+    is_named_so = first.name.strip("?") == "first" or bool(BODY.search(first.name))
     return is_named_so or _stem(first.name) == _stem(rest.name)
 
 

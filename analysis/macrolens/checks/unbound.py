@@ -85,6 +85,8 @@ def _is_telling(clues: Clues, site: Site, output: Output, unused: list[PatternVa
     is_call = site.role == "head"
     if clues.sibling is not None or (type(meaning) is PatternVariable and meaning in unused):
         return True
+    if not site.is_sure and sum(each.name == name for each in output.template.introduced) > 1:
+        return False  # a slip is seldom made twice, so one of them is probably a binder
     if clues.near is not None:
         # Short names are all near one another, and built-in ones are near many a variable.
         is_own = meaning is None or meaning.identifier is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Final
 
 from macrolens.checks.coverage import Coverage
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from macrolens.rules.rule import Rule, RuleSet
 
 _MOST_NAMED: Final = 4
+_TRAILING_COMMENT: Final = re.compile(r"[ \t]*;[^\r\n]*")
 
 
 def check_reachability(advisor: Advisor, rules: RuleSet) -> None:
@@ -69,6 +71,8 @@ def _fixes(coverage: Coverage, rule: Rule, rivals: list[Rule], noun: str) -> lis
     span = written(rule.form)
     if span is None:
         return []
+    if "\n" in _cut(span)[1] and (comment := _TRAILING_COMMENT.match(span.file.text, span.end)):
+        span = Span(span.chunk, span.first, span.last + len(comment[0]))
     fixes = [Fix(f"Remove this {noun}", ((_cut(span)[0], ""),))]
     # It moves past the first rule that completes its cover, unless that would hide another.
     first = next((n for n in range(len(rivals)) if _hide(coverage, rivals[: n + 1], rule)), 0)
@@ -89,9 +93,10 @@ def _cut(span: Span) -> tuple[Span, str]:
     before = span.file.text[span.chunk.offset : span.start]
     code = before.rstrip()
     gap = before[len(code) :]
-    # The line break after a comment has to stay.
-    follows_comment = ";" in code[code.rfind("\n") + 1 :]
-    return Span(span.chunk, span.first - len(gap) * (not follows_comment), span.last), gap
+    # A comment before the rule needs a line break after it.
+    ends_line = span.file.text[span.end : span.end + 1] in ("\r", "\n")
+    keeps_gap = ";" in code[code.rfind("\n") + 1 :] and not ends_line
+    return Span(span.chunk, span.first - len(gap) * (not keeps_gap), span.last), gap
 
 
 def _with_comments(span: Span) -> Span:
