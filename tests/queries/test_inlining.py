@@ -171,3 +171,15 @@ def test_inlining_keeps_the_expansion_the_same_up_to_renaming():
                     f"{forms}: {use.form.span.text} became {fix.edits[0][1]}"
                 )
     assert offered > 50 and refused > 0
+
+
+def test_a_keyword_parameter_is_never_renamed():
+    source = "(define-syntax-rule (m e) (lambda* (#:key (x 1)) (list x e))) (define x 2) ($0m x)"
+    assert inlined(source, "guile") == []
+
+
+def test_a_syntax_parameter_keeps_its_name():
+    source = """(define-syntax-parameter it (lambda (s) #'0))
+    (define-syntax-rule (m e) (syntax-parameterize ((it (identifier-syntax 1))) e))
+    (list ($0m it))"""
+    assert inlined(source, "guile")[0] == "(syntax-parameterize ((it (identifier-syntax 1))) it)"

@@ -307,3 +307,15 @@ def test_chez_modules(at):
     assert at(text).rename("g") == snapshot(
         ["(module m (g) (define (g) 1))", "(let () (import (only m g)) (g))"]
     )
+
+
+def test_a_syntax_parameter_is_one_name_wherever_it_is_rebound(at):
+    text = """
+        ; macrolens: dialect=guile
+        (define-syntax-parameter $0it (lambda (s) #'0))
+        (list (syntax-parameterize ((it (identifier-syntax 1))) it))
+    """
+    assert at(text).rename("that") == [
+        "(define-syntax-parameter that (lambda (s) #'0))",
+        "(list (syntax-parameterize ((that (identifier-syntax 1))) that))",
+    ]

@@ -312,7 +312,7 @@ class Expander(Reporting):
             self.refill()
         elif parent.use.is_stopped:
             raise Abandon
-        record.references.append(Reference(keyword, macro, scope, parent))
+        record.references.append(Reference(keyword, macro.parameter or macro, scope, parent))
         transformer = macro.transformer or self.session.complete(macro)
         self.step = step = Step(macro, form, scope, parent)
         record.steps.append(step)

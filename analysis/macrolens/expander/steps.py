@@ -33,10 +33,11 @@ class Macro(Binding):
     """A keyword with a transformer. A library's is made by `pending` when it is first used.
 
     `form` is its definition, `home` the scope that its templates see, and `context` the mark of the
-    place where its transformer was written.
+    place where its transformer was written. Inside `syntax-parameterize`, it stands in for a
+    `parameter`, which is what its keyword still refers to.
     """
 
-    __slots__ = ("context", "form", "home", "is_builtin", "pending", "transformer")
+    __slots__ = ("context", "form", "home", "is_builtin", "parameter", "pending", "transformer")
 
     def __init__(
         self, name: str, identifier: Identifier | None, scope: Scope | None, home: Scope
@@ -46,6 +47,7 @@ class Macro(Binding):
         self.form: Syntax | None = None
         self.context: Mark | None = None
         self.is_builtin = False
+        self.parameter: Binding | None = None
         self.transformer: Transformer | None = None
         self.pending: Callable[[], Transformer] | None = None
 

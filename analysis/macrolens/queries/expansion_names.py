@@ -46,7 +46,14 @@ class UsePrinter(Printer):
         printed = super().reference(reference)
         if type(printed) is Identifier and reference.binding not in self.bound:
             self.check(reference, printed.name)
+        if type(printed) is Identifier and printed.name != reference.identifier.name:
+            self.note_renaming(reference.binding)
         return printed
+
+    def note_renaming(self, binding: Binding | None) -> None:
+        """A keyword parameter, or a name that a record definition builds, has to stay as it is."""
+        if type(binding) is Variable and binding.implicit and binding in self.bound:
+            self.warn(f"`{binding.name}` needs another name here, and its spelling has a meaning")
 
     def check(self, reference: Reference, name: str) -> None:
         """Note it if `name` would not reach, from the use, a binding that is outside the text."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final
 
+from macrolens.hygiene.bindings import Predefined
 from macrolens.hygiene.resolve import resolve
 from macrolens.queries.elision import Copier
 from macrolens.queries.hover_index import (
@@ -112,6 +113,8 @@ def _literal(analysis: Analysis, spot: LiteralName) -> list[Block]:
     what: Sentence = [name, ": literal. It binds nothing, and matches only "]
     if binding is None:
         what += ["the name ", name, ", where that is unbound as it is here."]
+    elif type(binding) is Predefined and analysis.dialect.lenient:  # in some dialect or other
+        what += ["the name ", name, ", where that is not shadowed."]
     else:
         place = whereabouts(analysis, span_of(binding.identifier))
         meant = f" defined {place}" if place else " of the language"

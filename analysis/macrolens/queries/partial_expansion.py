@@ -203,6 +203,7 @@ class PartialExpansion:
                 is_local |= type(binding) is PatternVariable
                 must = type(binding) is not Variable and is_local and bool(rivals - introduced)
             if must:
+                self._printer.note_renaming(binding)
                 self._new_names[kind] = self._new_names.get(kind) or self._fresh(kind[0], kinds)
                 self._renamed[binding] = self._new_names[kind]
         for binder in binders:

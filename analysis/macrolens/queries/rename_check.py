@@ -93,6 +93,8 @@ class Comparison:
         gained = [each for key, each in now.items() if key not in was]
         if any(each.role == "binder" for each in was.values()) and gained:
             other = place if place not in self._edited else gained[0].target.place
+            if other is None:
+                return f"`{new}` has a meaning there already"
             return f"`{new}` is already bound in the same scope, at {self._where(other)}"
         if place not in self._edited:
             if gained and gained[0].target.place in self._edited:

@@ -231,7 +231,9 @@ def anonymous_macro(x: Expander, head: Cons, scope: Scope) -> tuple[Syntax, Bind
     return head.car, macro
 
 
-def _bind_keywords(x: Expander, form: Cons, scope: Scope, is_recursive: bool) -> Scope:
+def _bind_keywords(
+    x: Expander, form: Cons, scope: Scope, is_recursive: bool, is_fluid: bool = False
+) -> Scope:
     listed = operands(x, form, 1, MANY, "((name transformer) ...) body")[0]
     inner = Scope(scope)
     home = inner if is_recursive else scope
@@ -241,11 +243,16 @@ def _bind_keywords(x: Expander, form: Cons, scope: Scope, is_recursive: bool) ->
         if earlier := inner.own(key_of(keyword)):
             x.duplicate(keyword, earlier, f"is bound twice by this `{show(form.car, 30)}`")
         meaning = _alias(x, spec, scope)
+        parameter = resolve(keyword, scope) if is_fluid else None
         if meaning is None:
             meaning = _new_macro(x, keyword, inner, home, binding)
+            meaning.parameter = parameter
             made.append((meaning, spec))
         inner.bind(key_of(keyword), meaning)
-        x.binder(keyword, meaning, inner)
+        if parameter is None:
+            x.binder(keyword, meaning, inner)
+        else:
+            x.record.references.append(Reference(keyword, parameter, scope, x.step))
     for macro, spec in made:
         _equip(x, macro, spec, partial(make_transformer, x, spec, home))
     return inner
@@ -280,7 +287,7 @@ def let_syntax_in_body(
 @expression_form("fluid-let-syntax")
 def fluid_let_syntax(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
     """Also `syntax-parameterize`: the keywords keep their bindings, which change their meaning."""
-    rebound = _bind_keywords(x, form, scope, is_recursive=False)
+    rebound = _bind_keywords(x, form, scope, is_recursive=False, is_fluid=True)
     outer, inner = x.fluids, Scope(scope)
     x.fluids = dict(outer)
     for binding in pairs(x, form, form.cdr.car, "(name transformer)"):
