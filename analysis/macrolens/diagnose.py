@@ -20,7 +20,7 @@ def diagnose(analysis: Analysis) -> None:
     file = analysis.file
     first_line = Span.between(file, 0, len(re.split(r"[\r\n]", file.text[:200])[0]))
     faults = [Fault("bad-config", problem, first_line) for problem in analysis.setup.problems]
-    faults += analysis.reading.faults
+    faults += [*analysis.reading.faults, *analysis.top.faults]
     for stretch in analysis.top.stretches:
         faults += stretch.faults
         analysis.is_provisional |= stretch.is_provisional

@@ -36,6 +36,9 @@ class Files:
     def dialect_name(self):
         return self.dialect
 
+    def features(self):
+        return [self.dialect]
+
 
 class Lambda(Procedure):
     def __init__(self, formals, body, variables):

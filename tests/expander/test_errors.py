@@ -138,3 +138,60 @@ def test_a_body_that_ends_with_a_generated_definition_blames_the_use():
         (let () (def a))
         ;       ^^^^^^^ bad-form
     """)
+
+
+def test_a_rule_of_the_right_length_is_closer_than_one_that_takes_anything():
+    [found] = check("""
+        (define-syntax m (syntax-rules () ((_ (v) e) e) ((_ x) x)))
+        (m a 1)
+        ;  ^ no-matching-rule
+    """)
+    assert "`(v)`" in found.message
+
+
+def test_a_literal_after_the_fault_shows_which_rule_was_meant():
+    [found] = check("""
+        (define-syntax m (syntax-rules (in) ((_ (v) in e) e) ((_ x y (z)) x)))
+        (m a in 1)
+        ;  ^ no-matching-rule
+    """)
+    assert "`(v)`" in found.message
+
+
+def test_a_string_that_the_user_passes_is_no_error_message():
+    [found] = analyse('(define-syntax m (syntax-rules () ((_) 1))) (m "hello")').diagnostics
+    assert "takes 0" in found.message
+
+
+def test_a_depth_error_in_a_generated_macro_asks_for_an_escaped_ellipsis():
+    [found] = analyse("""
+        (define-syntax def (syntax-rules () ((_ n)
+          (define-syntax n (syntax-rules () ((_ a (... ...)) (list a)))))))
+        (def q)
+    """).diagnostics
+    assert "`(... ...)`" in found.message
+
+
+def test_define_macro_counts_its_arguments():
+    [found] = analyse("(define-macro (m a . b) a) (m)", "guile").diagnostics
+    assert found.message.endswith("it takes at least 1 argument, and this use has 0")
+
+
+def test_an_optional_parameter_in_parentheses_needs_its_default():
+    [found] = analyse("(lambda* (#:optional (a)) 1)", "guile").diagnostics
+    assert found.code == "bad-form"
+
+
+def test_an_r6rs_library_starts_with_its_name_exports_and_imports():
+    check(
+        """
+        (library (a) (import (rnrs)))
+        ;             ^^^^^^ bad-form
+        (library (b) (export))
+        ;        ^^^ bad-form
+        (library (export) (import (rnrs)))
+        ;        ^^^^^^^^ bad-form
+        (library (d) (export) (import (rnrs)))
+        """,
+        "r6rs",
+    )

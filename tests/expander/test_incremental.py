@@ -1,6 +1,8 @@
 """After any edits, an analysis equals a fresh one, and has redone only what it had to."""
 
+import gc
 import random
+import weakref
 
 import pytest
 
@@ -151,3 +153,12 @@ def test_an_included_file_is_reused_form_by_form(tmp_path):
     assert [d.code for d in analysis.diagnostics] == ["no-matching-rule"]
     workspace.set_text(str(host), library.replace("(_) 0", "(_ n) n"))
     assert workspace.analyse(body).diagnostics == []
+
+
+def test_a_closed_file_is_not_kept_alive():
+    workspace = Workspace()
+    workspace.set_text("untitled:a", "(define-macro (m) 1) (define (f) (m))")
+    top = weakref.ref(workspace.analyse("untitled:a").top)
+    workspace.close("untitled:a")
+    gc.collect()
+    assert top() is None

@@ -155,3 +155,15 @@ def test_eval_stays_in_the_sandbox():
     source = '(define-syntax m (lambda (s) (eval \'(getenv "HOME")))) (m)'
     (found,) = analyse(source, "chez").diagnostics
     assert (found.code, "`getenv`" in found.message) == ("not-expanded", True)
+
+
+def test_a_transformer_assigns_through_a_setter():
+    source = """(define-macro (m) (let ((p (make-object-property))) (set! (p 'a) 7) (p 'a))) (m)"""
+    assert expand(source, "guile") == "7"
+
+
+def test_a_transformer_sees_the_features():
+    source = """(import (scheme base) (chibi))
+    (define-syntax m (er-macro-transformer (lambda (f r c) (pair? (memq 'chibi (features))))))
+    (m)"""
+    assert expand(source, "chibi").endswith("#t")

@@ -13,7 +13,7 @@ from macrolens.evaluator.errors import SchemeError, Unsupported
 from macrolens.evaluator.lowering import EvaluatorLowering
 from macrolens.evaluator.procedures import Closure, Code, Frame, Primitive
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
-from macrolens.program.nodes import CALL, DOT, SPLICE, Form, Node, Reference, spliced
+from macrolens.program.nodes import CALL, DOT, KEPT, SPLICE, Form, Node, Reference, spliced
 from macrolens.syntax.convert import to_datum
 from macrolens.syntax.objects import Constant
 from macrolens.syntax.values import UNSPECIFIED, Value
@@ -151,7 +151,12 @@ class Compiler:
         return self._globals.fetcher(reference)
 
     def _set(self, form: Form, layout: Layout, tail: bool) -> Code:
-        target, value = form.parts[1], self._sequence(form.parts[2:], layout, False)
+        target = form.parts[1]
+        if type(target) is Form and target.kind == KEPT:  # SRFI 17
+            setter = self._lowering.call("setter", target.parts[0])
+            call = Form(CALL, [setter, *target.parts[1:], *form.parts[2:]], form.source)
+            return self._call(call, layout, tail)
+        value = self._sequence(form.parts[2:], layout, False)
         if not isinstance(target, Reference):
             return _lacking(f"assigns to `{show(form.source, 40)}`", form)
         place, mutate, assign = (

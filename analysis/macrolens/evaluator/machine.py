@@ -38,6 +38,9 @@ class Host(Protocol):
 
     def dialect_name(self) -> str: ...
 
+    def features(self) -> Sequence[str]:
+        """Those that `cond-expand` tests."""
+
 
 class Machine:
     def __init__(self, budget: Budget, host: Host) -> None:

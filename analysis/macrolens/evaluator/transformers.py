@@ -19,6 +19,7 @@ from macrolens.hygiene.resolve import bound_equal, free_equal
 from macrolens.syntax.convert import LocatedSymbol, located, to_datum
 from macrolens.syntax.objects import Identifier, Syntax
 from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value, Verbatim
+from macrolens.syntax.wording import count
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -153,7 +154,11 @@ class Unhygienic(Adapter):
         while type(datum) is Pair:
             arguments.append(datum.car)
             datum = datum.cdr
-        return _finish(machine, machine.apply(self.procedure, arguments), as_identifier)
+        procedure = self.procedure
+        if type(procedure) is Closure and not procedure.accepts(len(arguments)):
+            takes = "at least " * procedure.has_rest + count(procedure.required, "argument")
+            raise SchemeError(f"it takes {takes}, and this use has {len(arguments)}")
+        return _finish(machine, machine.apply(procedure, arguments), as_identifier)
 
 
 def _renamer(machine: Machine, home: Scope) -> Close:

@@ -30,12 +30,16 @@ def may_define_keywords(form: Syntax, scope: Scope) -> bool:
     Then all that it defines are variables, and the code that follows can be read with confidence.
     """
     seen: set[Binding] = set()
+    walked: set[tuple[Cons, bool]] = set()
     pending = [(form, scope, True)]  # each with whether it could end up in the output
     for _ in range(_EFFORT):
         if not pending:
             return False
         part, scope, is_output = pending.pop()
         if type(part) is Cons:
+            if (part, is_output) in walked:
+                continue  # a template that repeats its input shares it
+            walked.add((part, is_output))
             head = head_name(part)
             is_output = head in _QUOTING or (is_output and head not in _UNQUOTING)
             pending += ((part.car, scope, is_output), (part.cdr, scope, is_output))

@@ -125,3 +125,6 @@ class Sources:
 
     def dialect_name(self) -> str:
         return self.setup.dialect.name
+
+    def features(self) -> Sequence[str]:
+        return sorted(self.setup.features)

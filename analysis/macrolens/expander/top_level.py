@@ -14,7 +14,12 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.expander.bodies import Body, Deferred
-from macrolens.expander.forms.libraries import LibraryForm, library_form, scan_declaration
+from macrolens.expander.forms.libraries import (
+    LibraryForm,
+    library_form,
+    scan_declaration,
+    shape_fault,
+)
 from macrolens.expander.plan import Group, Plan, form_of, leaves, make_plan
 from macrolens.expander.record import Record
 from macrolens.expander.units import STRETCH_LENGTH, Stretch, Unit
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
 
     from macrolens.expander.session import Session
     from macrolens.hygiene.scopes import Module
+    from macrolens.syntax.faults import Fault
 
 _LIBRARY_HEADS: Final = ("library", "define-library", "module")
 _log: Final = logging.getLogger("macrolens")
@@ -66,6 +72,7 @@ class TopLevel:
         self._is_new = True
         self._lost_evaluated = False
         self.module = self._top.module
+        self.faults: list[Fault] = []  # of the libraries themselves, which are no units
         self.focus_form: Syntax | None = None  # the `include` that the open file's units stand for
         self.evaluated_keys: set[object] = set()  # what the helpers of transformers looked up
 
@@ -99,7 +106,7 @@ class TopLevel:
     def run(self, forms: list[Syntax], advise: Callable[[Unit], None] | None = None) -> bool:
         """Bring all units up to date. False if that takes a new start."""
         was_new, self._is_new = self._is_new, False
-        self._forms, self._libraries, self._units = forms, {}, None
+        self._forms, self._libraries, self._units, self.faults = forms, {}, None, []
         dialect = self._session.dialect
         self._top.may_redefine = not dialect.top_level_is_body
         self._suspects.update(("library", key[0]) for key in self._parts if type(key) is tuple)
@@ -267,6 +274,8 @@ class TopLevel:
         library.open(self._x, part.module)
         self._session.note_library(library.name, part.module)
         self._run_module(part, library.forms, True, library.declarations)
+        if fault := None if self.is_lazy else shape_fault(library, self._session.dialect):
+            self.faults.append(fault)
         return True
 
     def _scanned(self, part: _Part, form: Syntax, is_declaration: bool) -> Unit:
@@ -294,6 +303,7 @@ class TopLevel:
             # Whoever interrupted a full analysis would otherwise have to redo the quick one.
             if old and old.is_provisional and Variable not in map(type, old.defined.values()):
                 part.units[form] = old
+            unit.scan.release()
             raise
         finally:
             part.module.writes = None
@@ -325,6 +335,10 @@ class TopLevel:
         unit.advice, record = None, Record()
         try:
             self._recording(unit, record, partial(self._x.finish, unit.deferred))
+        except Cancelled:
+            if len(unit.deferred) == 1:  # so no part of the unit's code comes from this record
+                record.release()
+            raise
         finally:
             for use in record.halted:
                 use.is_stopped = False  # one from the scan gets a new chance with the next finish

@@ -85,7 +85,7 @@ def report_no_match(x: Expander, step: Step, rules: Sequence[Rule], form: Syntax
 def _is_home_made_error(rules: Sequence[Rule], form: Any) -> bool:
     """Before `syntax-error`, a message went to a macro that takes no arguments, so as to fail."""
     text = form.cdr.car if form.length > 1 else None
-    is_message = type(text) is Constant and type(text.value) is String
+    is_message = type(text) is Constant and type(text.value) is String and not written(form)
     return is_message and all(rule.pattern.form.length == 1 for rule in rules)
 
 

@@ -76,7 +76,10 @@ def _report_missing(
 ) -> None:
     template.broken = True
     name, depth, found = variable.name, variable.depth, len(insert.under)
-    added = f" {context.ellipsis}" * (depth - found)
+    dots = context.ellipsis
+    # In a macro that a template makes, the ellipsis has to get past that template.
+    is_made = insert.form.span is not None and insert.form.span.in_template and not context.custom
+    added = (f" ({dots} {dots})" if is_made else f" {dots}") * (depth - found)
     context.reporter.report(
         "missing-ellipsis",
         f"`{name}` is matched under {count(depth, 'ellipsis')} but used under {found}; "

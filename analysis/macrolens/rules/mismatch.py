@@ -6,11 +6,12 @@ Each rule is matched again, slowly, noting where it stops. The one that got furt
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.hygiene.resolve import resolve
 from macrolens.rules.pattern import (
     BoxPattern,
+    Capture,
     Datum,
     Guarded,
     ListPattern,
@@ -19,7 +20,16 @@ from macrolens.rules.pattern import (
     VectorPattern,
     Wildcard,
 )
-from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector, pair_count, tail_of
+from macrolens.syntax.objects import (
+    Boxed,
+    Cons,
+    Identifier,
+    Syntax,
+    Vector,
+    elements,
+    pair_count,
+    tail_of,
+)
 from macrolens.syntax.places import replacement, written
 from macrolens.syntax.wording import count, listing, nearest
 from macrolens.syntax.writer import show
@@ -31,6 +41,8 @@ if TYPE_CHECKING:
     from macrolens.rules.context import Place
     from macrolens.rules.rule import Rule
     from macrolens.syntax.faults import Fix
+
+_WRONG_LENGTH: Final = 0.25  # of a hit: a rule of the right length is closer
 
 
 @dataclass(slots=True)
@@ -181,16 +193,29 @@ class _Search:
         spare = max(available - pattern.fewest, 0) if pattern.repeated else 0
         repeats = [pattern.repeated] * spare if pattern.repeated else []
         rest, position = form, 0
-        for part in [*pattern.before, *repeats, *pattern.after][:available]:
+        parts = [*pattern.before, *repeats, *pattern.after][:available]
+        for part in parts:
             found = self.visit(part, rest.car, (*path, position))
             if found is not None:
                 if not pattern.admits(form.length):
-                    found.hits -= 0.25  # a rule of the right length is closer
+                    found.hits -= _WRONG_LENGTH
+                else:
+                    found.hits += self._later_literals(parts[position + 1 :], rest.cdr) / 2
                 return found
             rest, position = rest.cdr, position + 1
         if not pattern.admits(form.length):
-            return self._length(pattern, form, rest, whole, shown, (*path, position - 0.5))
+            found = self._length(pattern, form, rest, whole, shown, (*path, position - 0.5))
+            # Variables take anything, so getting past them is no sign that this rule was meant.
+            if not path and all(type(part) in (Capture, Wildcard) for part in parts):
+                found.hits -= _WRONG_LENGTH
+            return found
         return self.visit(pattern.tail, rest, (*path, position)) if pattern.tail else None
+
+    def _later_literals(self, parts: list[Pattern], rest: Syntax) -> int:
+        return sum(
+            type(part) is Literal and part.match(term, self._slots, self.scope)
+            for part, term in zip(parts, elements(rest), strict=False)
+        )
 
     def _length(
         self,

@@ -93,6 +93,11 @@ def directories(machine: Machine, replacement: Value = None, *, who: str, as_pai
     return new_list(machine, [Pair(path, path) for path in paths] if as_pairs else paths)
 
 
+@defines("features")
+def features(machine: Machine) -> Value:
+    return new_list(machine, list(machine.host.features()))
+
+
 def _search(machine: Machine, folders: list[str], name: str) -> Value:
     for folder in folders:
         machine.spend(_LOOKUP_FUEL)

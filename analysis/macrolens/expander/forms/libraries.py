@@ -18,6 +18,7 @@ from macrolens.hygiene.bindings import Binding, Entry, Unknown
 from macrolens.hygiene.resolve import key_of, resolve
 from macrolens.hygiene.scopes import LIBRARY_NAME, Module, Scope
 from macrolens.program.nodes import FAILED, GROUP, KEPT, SPLICE, Form, Node, Reference
+from macrolens.syntax.faults import Fault
 from macrolens.syntax.objects import Cons, Identifier, Syntax, elements, head_name
 from macrolens.syntax.writer import show
 
@@ -79,6 +80,26 @@ def library_form(form: Any, meaning: Binding | None) -> LibraryForm | None:
         if len(declarations) < len(forms) and not _is_damaged(form):
             declarations = set(forms)
     return LibraryForm(form, kind, name, forms, declarations)
+
+
+def shape_fault(library: LibraryForm, dialect: Dialect) -> Fault | None:
+    """What an R6RS library lacks of its name, its exports and its imports, in that order."""
+    if library.kind != "library" or dialect.lenient:
+        return None
+    culprit = library.form.cdr.car
+    heads = [head_name(form) for form in library.forms[:2]]
+    if heads == ["export", "import"] or _is_damaged(library.form):
+        return None
+    if head_name(culprit) == "export":
+        message = "this library has no name: `(name ...)` must come before its exports"
+    else:
+        index = int(heads[:1] == ["export"])
+        wanted, place = ("import", "exports") if index else ("export", "name")
+        message = f"a library needs `({wanted} ...)` right after its {place}"
+        if index < len(heads):
+            culprit = library.forms[index]
+            culprit = culprit.car if type(culprit) is Cons else culprit
+    return Fault("bad-form", message, culprit.span) if culprit.span else None
 
 
 def _is_damaged(library: Syntax) -> bool:

@@ -38,7 +38,7 @@ def formals(
         elif _is_marker(x, formal, starred):
             parts.append(formal)
             has_defaults = True
-        elif has_defaults and 1 <= formal.length <= 3:
+        elif has_defaults and 1 + starred <= formal.length <= 3:
             default = [x.expression(part, scope) for part in elements(formal.cdr)]
             parts.append([x.bind(formal.car, scope, owner), *default])
         else:
