@@ -83,7 +83,7 @@ class Publisher:
         server, path = self._server, document.path
         if not quick:
             server.worker.linger(_LULL_SECONDS)
-        server.collector.analysed()
+        server.collector.analysed(is_full=not quick)
         try:
             analysis = server.analyse(path, quick=quick)
         except Exception as error:

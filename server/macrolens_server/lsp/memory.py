@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _FEW: Final = 2_000  # new objects, worth collecting between two keystrokes
 _MANY: Final = 8_000  # new objects, collected even if the next edit waits
+_HUGE: Final = 200_000
 _MOST_UNFROZEN: Final = 8_000
 _GROWTH: Final = 0.08  # of the heap
 
@@ -32,6 +33,8 @@ class Collector:
         # The heap of late, and when it was last free of garbage.
         self._size = self._level = sys.getallocatedblocks()
         self._opened = 0  # how much of the difference is due to opening files
+        self._bulk = 0  # and how much to the latest full analysis
+        self._is_full = False
         self._allowance = _GROWTH
         self._is_opening = self._has_closed = False
         self._is_stale = False  # whether anything has been analysed anew since the last collection
@@ -40,8 +43,9 @@ class Collector:
     def opened(self) -> None:
         self._is_opening = True
 
-    def analysed(self) -> None:
+    def analysed(self, is_full: bool) -> None:
         self._is_stale = True
+        self._is_full |= is_full
 
     def closed(self) -> None:
         self._has_closed = True
@@ -65,6 +69,10 @@ class Collector:
             self._opened += sys.getallocatedblocks() - self._size
             self._is_opening = False
             gc.freeze()
+        elif self._is_full and gc.get_count()[0] > _HUGE:
+            # So is a long expansion, and walking it would hold up the edit that ends it.
+            self._bulk = sys.getallocatedblocks() - self._size
+            gc.freeze()
         else:
             gc.collect()
             if len(gc.get_objects()) > _MOST_UNFROZEN:
@@ -72,17 +80,19 @@ class Collector:
             if not self._is_stale:
                 # Answers that are kept for later have replaced nothing.
                 self._level += max(sys.getallocatedblocks() - self._size, 0)
-        self._size, self._is_stale = sys.getallocatedblocks(), False
+        self._size = sys.getallocatedblocks()
+        self._bulk = max(min(self._bulk, self._size - self._level - self._opened), 0)
+        self._is_stale = self._is_full = False
 
     def _excess(self) -> float:
         """How much frozen garbage there may be, as a share of what is allowed."""
-        expected = max(self._level + self._opened, 1)
+        expected = max(self._level + self._opened + self._bulk, 1)
         by_editing = (self._size / expected - 1) / self._allowance
         by_closing = self._opened / max(self._level, 1) if self._has_closed else 0
         return max(by_editing, by_closing)
 
     def _collect_all(self) -> None:
-        expected = self._level + self._opened
+        expected = self._level + self._opened + self._bulk
         gc.unfreeze()
         gc.collect()
         gc.freeze()
@@ -91,4 +101,4 @@ class Collector:
         was_in_vain = size - expected > self._size - size
         self._allowance = min(2 * self._allowance, 1.0) if was_in_vain else _GROWTH
         self._size = self._level = size
-        self._opened, self._has_closed = 0, False
+        self._opened, self._bulk, self._has_closed = 0, 0, False
