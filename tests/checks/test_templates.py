@@ -231,7 +231,7 @@ def test_the_variable_that_another_rules_name_displaced_gets_no_hint():
         ("unbound-in-template", "(define-macro (m expr) `(display «expr»)) (m 1)"),
         (
             "unbound-in-template",
-            HELPERS + rules("((_ <position>) (with (list position) (+ position)))"),
+            HELPERS + rules("((_ <position>) (with (list position) (+ position <position>)))"),
         ),
     ],
 )

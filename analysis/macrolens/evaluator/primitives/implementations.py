@@ -100,3 +100,8 @@ def set_source_properties(value: Value, properties: Value) -> Value:
 def namesake(*arguments: Value, who: str) -> Value:
     """MIT's take other arguments than the SRFI procedures that would stand in for them."""
     raise Unsupported(f"needs MIT's own `{who}`, which Macrolens does not provide")
+
+
+@primitive("guile:make-struct-layout")
+def struct_layout(fields: String) -> str:
+    return fields.text
