@@ -1,3 +1,5 @@
+import pytest
+
 from expanding import analyse, check
 
 
@@ -195,3 +197,37 @@ def test_an_r6rs_library_starts_with_its_name_exports_and_imports():
         """,
         "r6rs",
     )
+
+
+@pytest.mark.parametrize(
+    ("dialect", "program"),
+    [
+        ("auto", "(define (serve m) (guard m)) (define (guard m) m)"),
+        ("chicken", "(do () (#t) (define q 1) q)"),
+        ("chez", "(list #3r12)"),
+        ("auto", "(define-syntax m (syntax-rules () ((_ a: x) x) ((_ b: x) x)))"),
+        (
+            "auto",
+            """(define-syntax m (er-macro-transformer (lambda (f r c) `(define ,(r 'v) 1))))
+            (m) (list v)""",
+        ),
+        (
+            "r6rs",
+            """(define-syntax m (syntax-rules () ((_ e)
+              (let () (define-record-type cell (fields v)) (cell-v (make-cell e))))))""",
+        ),
+    ],
+)
+def test_correct_code_draws_nothing(dialect, program):
+    check(program, dialect)
+
+
+def test_a_misspelt_record_clause_is_named():
+    [found] = check(
+        """
+        (define-record-type point (field x y))
+        ;                          ^^^^^ bad-form
+        """,
+        "r6rs",
+    )
+    assert "`fields`" in found.message

@@ -118,3 +118,25 @@ def test_core_lowers_derived_forms(derived, core):
 )
 def test_names_that_a_form_implies_are_respected(dialect, source, expected):
     assert expand(source, dialect) == expected
+
+
+def test_a_renamed_keyword_parameter_keeps_its_keyword():
+    source = "(define-syntax-rule (m e) (list e)) (lambda* (#:key list) (m list))"
+    assert expand(source, "guile") == "(lambda* (#:key (list.1 #f #:list)) (list list.1))"
+
+
+def test_a_variable_does_not_hide_the_keyword_of_a_record_clause():
+    source = """(define-syntax m (syntax-rules () ((_ n) (define-record-type n (fields x)))))
+    (lambda (fields) (m p) fields)"""
+    assert expand(source, "r6rs").startswith("(lambda (fields.1) (define-record-type p (fields x))")
+
+
+def test_the_inner_of_two_closures_binds_a_free_name():
+    source = """(define-syntax with-it (sc-macro-transformer (lambda (form env)
+      `(let ((it ,(cadr form))) ,(make-syntactic-closure env '(it) (caddr form))))))
+    (let ((it 0)) (with-it 1 (with-it 2 it)))"""
+    assert expand(source, "mit") == "(let ((it 0)) (let ((it 1)) (let ((it 2)) it)))"
+
+
+def test_an_unspecified_result_prints_as_code():
+    assert expand("(define-macro (m) (if #f #f)) (list (m))", "guile") == "(list (if #f #f))"

@@ -136,3 +136,69 @@ def test_a_library_in_an_unusual_folder_of_the_project(tmp_path, library, user):
     )
     found = analyse("(import (lib)) (twice)", path=tmp_path / user / "main.scm").diagnostics
     assert [each.code for each in found] == ["no-matching-rule"]
+
+
+def library(name, exports, body="", imports=""):
+    return f"(library ({name}) (export {exports}) (import (rnrs) {imports}) {body})"
+
+
+def calls(name, callee):
+    return f"(define-syntax {name} (syntax-rules () ((_) ({callee}))))"
+
+
+def test_private_names_of_two_libraries_stay_apart():
+    source = library("a", "m", "(define (h) 1)" + calls("m", "h"))
+    source += library("b", "n", "(define (h) 2)" + calls("n", "h"))
+    assert expand(source + "(import (a) (b)) (list (m) (n))", "r6rs").endswith(
+        "(import (a) (b) (only (a) h) (rename (only (b) h) (h h.1))) (list (h) (h.1))"
+    )
+
+
+def test_a_dropped_macro_leaves_no_import_or_export_behind():
+    source = library("a", "m", calls("m", "list")) + library("b", "m", imports="(only (a) m)")
+    text = expand(source + "(import (rnrs) (rename (b) (m n))) (n)", "r6rs")
+    assert " m" not in text
+    assert text.endswith("(import (rnrs) (rename (b))) (list)")
+
+
+def test_what_a_librarys_macro_needs_is_imported(project):
+    main = project(
+        lib_sld=f"""(define-library (lib) (export m) (import (scheme base) (srfi 1))
+                    (begin {calls("m", "xcons")}))"""
+    )
+    assert expand("(import (lib)) (m)", path=main) == "(import (lib) (only (srfi 1) xcons)) (xcons)"
+
+
+def test_a_private_name_is_not_taken_for_one_of_the_program(project):
+    main = project(
+        lib_sld=f"(define-library (lib) (export twice) (import (scheme base)) (begin {TWICE}))"
+    )
+    source = "(import (lib) (rename (scheme base) (car double))) (twice 1)"
+    assert expand(source, path=main).endswith("(double.1 1)")
+
+
+def test_guile_qualifies_a_name_as_its_own_module_spells_it(project):
+    main = project(
+        base_scm="(define-module (base) #:export (h)) (define (h) 1)",
+        lib_scm="(define-module (lib) #:use-module ((base) #:prefix b:) #:export (m))"
+        + calls("m", "b:h"),
+    )
+    assert expand("(use-modules (lib)) (m)", "guile", path=main).endswith("((@@ (base) h))")
+
+
+def test_a_library_cannot_define_what_it_imports():
+    [found] = analyse(library("a", "", "(define (list) 1)"), "r6rs").diagnostics
+    assert (found.code, "`except`" in found.message) == ("duplicate-binding", True)
+    assert not analyse(library("a", "", "(define (list) 1)"), "guile").diagnostics
+
+
+def test_a_renamed_unquote_still_unquotes():
+    source = "(import (prefix (scheme base) s:)) (s:quasiquote (1 (s:unquote x)))"
+    assert expand(source, core=True).endswith("(cons '1 (cons x '()))")
+
+
+def test_a_cond_expand_with_no_clause_for_the_dialect_says_so():
+    check("""
+        (cond-expand (guile (define x 1)))
+        ;^^^^^^^^^^^ not-expanded
+    """)

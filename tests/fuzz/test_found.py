@@ -3,6 +3,8 @@
 import pytest
 
 from expanding import analyse
+from macrolens.expander import reporting
+from macrolens.queries.expansion import expand_file
 
 
 def doubling_labels(levels):
@@ -26,3 +28,27 @@ def test_sharing_that_unfolds_exponentially_is_refused(datum):
 @pytest.mark.parametrize("datum", [doubling_labels(10), "#100(#100(a))"])
 def test_moderate_sharing_is_read(datum):
     assert [each.code for each in in_template(datum).diagnostics] == ["bad-form"]
+
+
+def test_a_runaway_with_a_fault_at_each_level_traces_few_of_them_back(monkeypatch):
+    traced = []
+    monkeypatch.setattr(reporting, "notes_for", lambda *_: traced.append(1) or ())
+    source = """(define-syntax m (syntax-rules () ((_ x) (f (m (x)) (g (if)))))) (m 1)"""
+    assert "expansion-limit" in [each.code for each in analyse(source).diagnostics]
+    assert len(traced) < 200
+
+
+def test_a_runaway_that_shares_its_input_is_printed_as_written():
+    source = "(define-syntax m (syntax-rules () ((_ x) (begin (m (x x)) x)))) (list (m 1))"
+    assert expand_file(analyse(source)) == "(list (m 1))\n"
+
+
+def test_a_large_template_counts_against_the_output_limit():
+    source = f"""(define-syntax m (syntax-rules () ((_ a) (m a '({"1 " * 2000}))) ((_ a b) (m a))))
+    (define-syntax n (lambda (s) #'(list (n) '({"1 " * 2000}))))
+    (m 1) (n)"""
+    analysis = analyse(source, "guile")
+    assert [each.code for each in analysis.diagnostics if each.severity != "hint"] == [
+        "expansion-limit"
+    ] * 2
+    assert sum(len(record.steps) for record in analysis.records()) < 5_000

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from macrolens.checks.advisor import named_at
-from macrolens.evaluator.transformers import SyntacticClosures
+from macrolens.evaluator.transformers import FreeMark, SyntacticClosures
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import Procedural
 from macrolens.hygiene.bindings import Binding, Variable
@@ -95,7 +95,7 @@ def _check_captor(
     if step is None or written is None or variable is None or variable.scope is step.scope:
         return
     meant = resolve(written, step.scope)
-    if meant is None or meant is variable:
+    if meant is None or meant is variable or type(reference.identifier.mark) is FreeMark:
         return
     if meant.identifier is not None and meant.identifier.span in origins.makers:
         return

@@ -9,6 +9,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple, TypeAlias
 
 from macrolens.expander.specials import Special
+from macrolens.expander.steps import Macro
+from macrolens.expander.transformers import Rules
 from macrolens.hygiene.bindings import Auxiliary, Binding, PatternVariable, Predefined, Variable
 from macrolens.hygiene.resolve import resolve
 from macrolens.rules.template import (
@@ -66,6 +68,7 @@ class Outline:
         self.handed_calls: set[Part] = set()  # those of them that start a list
         self.names: set[PatternVariable | None] = set()  # variables that it binds or assigns
         self.variables: set[str] = set()  # names that it surely binds
+        self.may_build_names = False  # some form in it may define names made from others
         self._scope = template.scope
         self._is_sure = True
         self._path: Path = ()
@@ -182,6 +185,8 @@ class Outline:
             self._rest(form, 1, "operand")
             return
         binding = None if head.name in self.bound else resolve(head.form, self._scope)
+        is_procedural = type(binding) is Macro and type(binding.transformer) is not Rules
+        self.may_build_names |= is_procedural or head.name == "define-record-type"
         if type(binding) is Special and binding.name in _READERS:
             least, read = _READERS[binding.name]
             if len(form.items) >= least:

@@ -55,6 +55,8 @@ def check_template_names(advisor: Advisor, definitions: Definitions, output: Out
         identifier = site.part.form
         if identifier.name in output.bound or not is_certain(identifier, template.scope):
             continue
+        if outline.may_build_names and _is_made_from(identifier.name, output.bound):
+            continue
         if advisor.may_search():
             variables = rule.variables if rule else _pattern_variables(template.scope)
             unused = [variable for variable in variables if variable not in definitions.used]
@@ -65,6 +67,12 @@ def check_template_names(advisor: Advisor, definitions: Definitions, output: Out
                     advisor.explained.update(unused)  # the name most likely stands in its place
     if outline.handed:
         _check_arguments(advisor, definitions, output)
+
+
+def _is_made_from(name: str, stems: set[str]) -> bool:
+    """As `make-box`, `box?` and `box-value` are from `box`."""
+    words = f"-{re.sub('[:.?!]', '-', name)}-"
+    return any(f"-{stem}-" in words for stem in stems)
 
 
 def is_certain(identifier: Identifier, scope: Scope) -> bool:

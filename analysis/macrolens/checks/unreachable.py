@@ -33,7 +33,10 @@ def check_reachability(advisor: Advisor, rules: RuleSet) -> None:
         if rivals and _has_no_length_of_its_own(rule, rivals) and _hide(coverage, rivals, rule):
             _report(advisor, coverage, rule, rivals)
         elif rule.fender is None and advisor.keywords.isdisjoint(rule.variables):
-            earlier.append(rule)
+            # Some dialects read `name:` as a keyword, which matches only itself.
+            is_lenient = advisor.x.dialect.lenient
+            if not (is_lenient and any(each.name.endswith(":") for each in rule.variables)):
+                earlier.append(rule)
 
 
 def _has_no_length_of_its_own(rule: Rule, rivals: list[Rule]) -> bool:

@@ -17,7 +17,7 @@ from macrolens.evaluator.procedures import (
 from macrolens.evaluator.syntax_values import to_syntax
 from macrolens.hygiene.resolve import bound_equal, free_equal
 from macrolens.syntax.convert import LocatedSymbol, located, to_datum
-from macrolens.syntax.objects import Identifier, Syntax
+from macrolens.syntax.objects import Identifier, Mark, Syntax
 from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value, Verbatim
 from macrolens.syntax.wording import count
 
@@ -261,6 +261,16 @@ class Environment:
         self.outside = outside
 
 
+class FreeMark(Mark):
+    """That of a name which a closure leaves free, for the macro to bind. It had `original`."""
+
+    __slots__ = ("original",)
+
+    def __init__(self, mark: Mark, original: Mark | None) -> None:
+        super().__init__(mark.step, mark.parent, mark.scope, mark.keys)
+        self.original = original
+
+
 class SyntacticClosures(Adapter):
     """`sc-macro-transformer`: the output is in the macro's environment, and gets the use's."""
 
@@ -311,7 +321,19 @@ def make_syntactic_closure(machine: Machine, where: Environment, free: Value, fo
         names.append(free.car)
         free = free.cdr
     close, outside = where.close, where.outside
-    return _finish(machine, form, lambda name: outside(name) if name in names else close(name))
+
+    def close_unless_free(symbol: Value) -> Identifier:
+        plain = as_identifier(symbol)
+        if type(plain.mark) is FreeMark:  # an enclosing use left it free, and so may this one
+            plain = Identifier(plain.name, plain.mark.original, plain.span)
+        if as_symbol(plain) not in names:
+            return close(symbol)
+        free = outside(as_symbol(plain))
+        if free.mark is not None and free.mark is not plain.mark:
+            free.mark = FreeMark(free.mark, plain.mark)
+        return free
+
+    return _finish(machine, form, close_unless_free)
 
 
 @primitive("close-syntax")

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from macrolens.syntax.source import SourceFile, Span
 
 _MOST_TEMPLATES: Final = 8
-_LONGEST_WAY: Final = 2_000
+_LONGEST_WAY: Final = 300
 PRELUDE_PATH: Final = "<built-in>"
 
 

@@ -109,7 +109,9 @@ class Body:
         return x.binder(identifier, binding, self.scope)
 
     def _as_defined(self, x: Expander, identifier: Identifier) -> Identifier:
-        if self.scope.depth or not x.dialect.plain_top_level_names or identifier.mark is None:
+        if self.scope.depth or identifier.mark is None:
+            return identifier
+        if not x.dialect.plain_top_level_names and not (x.dialect.lenient and _renames(x.step)):
             return identifier
         # An imported macro's other uses of the name would not find the plain one.
         if home_module(identifier, self.scope) is not self.scope:
@@ -119,8 +121,16 @@ class Body:
     def _earlier(self, x: Expander, identifier: Identifier) -> Binding | None:
         earlier = self.scope.own(key_of(identifier))
         if earlier is None or earlier.scope is not self.home:
+            if earlier and not self.may_redefine and self.scope.module.library_name and self.is_top:
+                advice = "which a library may not do; leave it out of the import with `except`"
+                x.duplicate(identifier, earlier, f"is both imported and defined, {advice}")
             return None
         if not self.may_redefine:
             where = "at this top level" if self.is_top else "in this body"
             x.duplicate(identifier, earlier, f"is defined twice {where}")
         return earlier
+
+
+def _renames(step: Step | None) -> bool:
+    """The Schemes that have renaming transformers all define plain names at the top level."""
+    return bool(step and step.macro.transformer and step.macro.transformer.works_on_symbols)

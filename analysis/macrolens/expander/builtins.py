@@ -58,7 +58,11 @@ class Builtins:
             builtin = table().get(name)
             if builtin is None:
                 return None
-            if builtin.kind != "variable" and name not in self._certain_names():
+            # Under `auto`, even R7RS's keywords may be missing, as `guard` is in Guile.
+            is_lenient = self._session.dialect.lenient
+            if builtin.kind != "variable" and name not in (
+                base_names(DIALECTS["r5rs"]) if is_lenient else self._certain_names()
+            ):
                 self.extensions.add(name)
             return self.binding(builtin)
 
@@ -67,8 +71,6 @@ class Builtins:
     def _certain_names(self) -> Mapping[str, Builtin]:
         """Those that are there without an import in any implementation of the dialect."""
         dialect = self._session.dialect
-        if dialect.lenient:
-            return base_names(DIALECTS["r7rs"])
         own = library_names(dialect, (dialect.name,)) if dialect.private_references else None
         return own or base_names(dialect)
 
@@ -94,6 +96,14 @@ class Builtins:
                 None if table is None else {key: self.binding(b) for key, b in table.items()}
             )
         return self._libraries[name]
+
+    def exporter(self, binding: Binding) -> tuple[LibraryName, str] | None:
+        """A library in use that exports a built-in, and its name there."""
+        for library, exports in self._libraries.items():
+            for name, other in exports.items() if exports else ():
+                if other is binding:
+                    return library, name
+        return None
 
     def binding(self, builtin: Builtin) -> Binding:
         return self._bindings.get(builtin) or self._bindings.setdefault(

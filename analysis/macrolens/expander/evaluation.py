@@ -166,6 +166,8 @@ class Evaluation:
     def _is_undefined(self, reference: Reference) -> bool:
         """Is an unbound name a slip, and not something that an implementation may provide?"""
         x, name, scope = self._session.expander, reference.identifier, reference.scope
+        if name.name.startswith("##"):
+            return False  # the namespace of CHICKEN's internals
         if x.dialect.lenient or not x.is_in_open_file(home_module(name, scope)):
             return False
         return is_surely_unbound(name, scope) and name.name not in base_names(DIALECTS["auto"])

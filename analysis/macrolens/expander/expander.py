@@ -33,7 +33,7 @@ from macrolens.limits import LimitExceeded
 from macrolens.program.nodes import CALL, FAILED, Binder, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, Vector, tail_of
 from macrolens.syntax.places import replacement
-from macrolens.syntax.values import Pair
+from macrolens.syntax.values import UNSPECIFIED, Pair
 from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class Expander(Reporting):
                         continue
                     node = self.variable(form, binding, scope)
                 else:
-                    node = self._literal(form)
+                    node = self._literal(form, scope)
                 break
         except _STOPS as stop:
             node = self._stopped(form, stop)
@@ -161,10 +161,13 @@ class Expander(Reporting):
         if self.budget.cancelled():
             self.budget.check()
 
-    def _literal(self, form: Any) -> Node:
+    def _literal(self, form: Any, scope: Scope) -> Node:
         if type(form) is Constant:
             if type(form.value) is Pair:
                 self.malformed(form, "this list contains itself, which only quoted data may")
+            if form.value is UNSPECIFIED:  # a transformer's result, which has no written form
+                no = Constant(False, None)
+                return Form("if", [self.standard("if", scope), no, no], form)
         elif type(form) is Vector:
             self.require(Feature.UNQUOTED_VECTORS, form)
         elif form.length == 0 and Feature.EMPTY_COMBINATION not in self.features:

@@ -37,6 +37,9 @@ _STRUCTURAL: Final = frozenset(
     ]
 )
 _MOST_FAULTS: Final = 1_000
+# Tracing a fault back through a long recursion counts against its limit on output.
+_LONG_RECURSION: Final = 32
+_COST_OF_NOTES: Final = 1_000
 # A file in which this many uses have run into a limit gives later ones a smaller share.
 _PATIENCE: Final = 3
 _SMALL_SHARE: Final = 40
@@ -73,17 +76,25 @@ class Reporting:
         self.record.has_notes |= bool(notes)
         if code in _STRUCTURAL:
             self.misreadings.append(self.step)
+        is_deep = self.step is not None and self.step.depth > _LONG_RECURSION
+        if is_deep and self.step and self.step.use.is_stopped and code != "expansion-limit":
+            return  # the way back out of a runaway would repeat it at each level
         primary, faults = self.place(culprit), self.record.faults
         if primary is None or len(faults) > _MOST_FAULTS:
             return
-        related = notes_for(primary, culprit, self.step, notes)
-        if primary.chunk.damaged or any(note.span.chunk.damaged for note in related):
+        if primary.chunk.damaged:
             return  # the reader had to guess at this code, and has said so
         if primary is not span_of(culprit):
             fixes = ()
             if self.step is not None and self.step.output is not None and code != "expansion-limit":
                 message += f" (in the expansion of `{self.step.use.macro.name}`)"
-        if not any(fault.span is primary and fault.message == message for fault in faults):
+        # A recursion can make the same fault at each step.
+        if any(fault.span is primary and fault.message == message for fault in faults):
+            return
+        if is_deep:
+            self.budget.output -= _COST_OF_NOTES
+        related = notes_for(primary, culprit, self.step, notes)
+        if not any(note.span.chunk.damaged for note in related):
             faults.append(Fault(code, message, primary, related, tuple(fixes), severity))
 
     def place(self, culprit: Place) -> Span | None:

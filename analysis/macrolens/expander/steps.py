@@ -23,6 +23,7 @@ class Transformer:
     accepts_reference = False  # may the keyword stand alone, like a variable?
     accepts_assignment = False
     is_hygienic = True
+    works_on_symbols = False  # with renaming or syntactic closures, and not on syntax objects
 
     def transform(self, expander: Expander, step: Step) -> Syntax:
         """Rewrite `step.form`, or report why not and raise `Abandon`."""

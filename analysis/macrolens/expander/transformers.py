@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, Final, NoReturn
 
 from macrolens.evaluator.errors import Raised, SchemeError, Unsupported, Violation
 from macrolens.evaluator.procedures import Procedure
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from macrolens.rules.rule import Rule, RuleSet
     from macrolens.syntax.values import Value
 
+_SMALL_TEMPLATE: Final = 24  # pairs, which the limit on steps is enough to bound
+
 
 def instantiate(x: Expander, template: Template, values: list[Any], step: Step) -> Syntax:
     """Build a template. `values` are what the pattern's variables matched."""
@@ -38,6 +40,8 @@ def instantiate(x: Expander, template: Template, values: list[Any], step: Step) 
             slots[slot] = Mark(step, None, template.scope, {})
         else:
             slots[slot] = step.mark(parent, template.scope)
+    if template.root.weight > _SMALL_TEMPLATE:
+        x.budget.produce(template.root.weight - _SMALL_TEMPLATE)
     builder = Builder(x.budget)
     try:
         output: Syntax = template.root.build(slots, builder)
@@ -207,6 +211,7 @@ class Procedural(Transformer):
         self.accepts_reference = adapter.accepts_reference
         self.accepts_assignment = adapter.accepts_assignment
         self.is_hygienic = adapter.is_hygienic
+        self.works_on_symbols = len(adapter.takes) > 1
 
     def transform(self, x: Expander, step: Step) -> Syntax:
         if step.macro in x.runaways:

@@ -28,11 +28,14 @@ class Names:
 
     def __init__(self, references: Sequence[Reference], is_taken: Callable[[str], bool]) -> None:
         self.faithful = True
+        self.has_renamed_implicit = False
         self._is_taken = is_taken
         self._renamed: dict[Binding, str] = {}
         self._counters: dict[str, int] = {}
         self._imported: dict[Module, dict[Binding, str]] = {}
         self._spellings: dict[tuple[Binding, Module, str], str] = {}
+        self._brought_in: dict[tuple[Module, Binding | None], str] = {}
+        self._claimed: set[tuple[Module, str]] = set()
         self._used = {reference.identifier.name for reference in references}
         self._bound_here = {r.binding for r in references if type(r) is Binder}
         self._variables: dict[str, dict[Scope, list[Variable]]] = {}
@@ -49,12 +52,30 @@ class Names:
 
     def of(self, reference: Reference) -> str:
         binding = reference.binding
+        if self._brought_in and (name := self._brought_in.get((reference.scope.module, binding))):
+            return name
         return (binding and self._renamed.get(binding)) or self._plain(reference)
+
+    def reaches(self, reference: Reference) -> bool:
+        """Does the module of a reference have a name for its binding?"""
+        return reference.identifier.mark is None or self._visible_name(reference) is not None
+
+    def at_home(self, binding: Binding) -> str:
+        return self._renamed.get(binding) or binding.name
+
+    def bring_in(self, reference: Reference) -> str:
+        """Choose the name under which the module of a reference imports its binding."""
+        module, name = reference.scope.module, self.of(reference)
+        if name in module.names or module.given(name) or (module, name) in self._claimed:
+            name = self._fresh(name)
+        self._claimed.add((module, name))
+        self._brought_in[module, reference.binding] = name
+        return name
 
     def private_library(self, reference: Reference) -> tuple[str, ...] | None:
         """The library of a binding that has no name in the module of the reference."""
         binding, module = reference.binding, reference.scope.module
-        if reference.identifier.mark is None or self._visible_name(reference) is not None:
+        if self.reaches(reference):
             return None
         if binding is not None and binding.scope is not None:
             home = binding.scope.module
@@ -65,7 +86,12 @@ class Names:
         return None if home is module else home.library_name
 
     def _plain(self, reference: Reference) -> str:
-        return self._visible_name(reference) or reference.identifier.name
+        if name := self._visible_name(reference):
+            return name
+        # The macro's library may have imported it under another name.
+        binding = reference.binding
+        is_variable = type(binding) is Variable and reference.identifier.mark is not None
+        return binding.name if binding and is_variable else reference.identifier.name
 
     def _visible_name(self, reference: Reference) -> str | None:
         binding, module, name = reference.binding, reference.scope.module, reference.identifier.name
@@ -140,6 +166,7 @@ class Names:
         if neighbours and variable in neighbours:
             neighbours.remove(variable)
         self.faithful &= variable in self._bound_here
+        self.has_renamed_implicit |= variable.implicit
         self._renamed[variable] = ""
 
     def _fresh(self, name: str) -> str:

@@ -4,8 +4,20 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from macrolens.program.nodes import BOX, DOT, FAILED, SPLICE, VECTOR, Form, Node, Reference, spliced
-from macrolens.syntax.objects import EMPTY, Boxed, Identifier, Syntax, Vector, syntax_list
+from macrolens.program.nodes import (
+    BOX,
+    DOT,
+    FAILED,
+    SPLICE,
+    VECTOR,
+    Binder,
+    Form,
+    Node,
+    Reference,
+    spliced,
+)
+from macrolens.syntax.objects import EMPTY, Boxed, Constant, Identifier, Syntax, Vector, syntax_list
+from macrolens.syntax.values import Keyword
 
 if TYPE_CHECKING:
     from macrolens.program.naming import Names
@@ -70,7 +82,24 @@ class Printer:
         home = syntax_list([Identifier(part, None, None) for part in library])
         return syntax_list([Identifier("@@", None, None), home, printed])
 
+    def _with_keywords(self, formals: list[Node]) -> list[Node]:
+        """In Guile, a keyword parameter that is renamed can name its keyword."""
+        result, takes_keys = [], False
+        for formal in formals:
+            if type(formal) is Constant and type(formal.value) is Keyword:
+                takes_keys = formal.value.name == "key"
+            binder, *rest = formal if type(formal) is list and formal else [formal]
+            if takes_keys and type(binder) is Binder and len(rest) < 2:
+                name = binder.identifier.name
+                if getattr(binder.binding, "implicit", False) and self._names.of(binder) != name:
+                    default = rest or [Constant(False, None)]
+                    formal = [binder, *default, Constant(Keyword.of(name), None)]
+            result.append(formal)
+        return result
+
     def _list(self, parts: list[Node]) -> Syntax:
+        if self._names.has_renamed_implicit:
+            parts = self._with_keywords(parts)
         if len(parts) > 1 and parts[-2] is DOT:
             return syntax_list(self.forms(parts[:-2]), self.syntax(parts[-1]))
         return syntax_list(self.forms(parts), EMPTY)

@@ -12,7 +12,7 @@ from macrolens.program.lowering import Lowering
 from macrolens.program.naming import Names
 from macrolens.program.nodes import FAILED, GROUP, SPLICE, Form, Node
 from macrolens.program.printing import Printer, references_in
-from macrolens.program.privacy import private_needs, remark, with_exports
+from macrolens.program.reach import Reach
 from macrolens.queries.elision import GAP
 from macrolens.queries.expansion_names import UsePrinter, is_taken
 from macrolens.queries.partial_expansion import PartialExpansion
@@ -282,14 +282,28 @@ def expand_file(analysis: Analysis, core: bool = False) -> str:
 
 def _expand_file(analysis: Analysis, core: bool) -> str:
     nodes: Node = analysis.top.nodes()
+    # What a runaway made before it was stopped can be huge, and means nothing.
+    if stopped := {id(use.result): use for each in analysis.records() for use in each.halted}:
+        nodes = _as_written(nodes, stopped)
     nodes = _Lowering(analysis, carry_on).lower(nodes) if core else nodes
     references, can_qualify = references_in(nodes), analysis.dialect.private_references
     names = Names(references, lambda name: is_taken(analysis, name))
-    needs = {} if can_qualify else private_needs(references, names)
-    nodes = [with_exports(node, needs) for node in nodes]
+    reach = Reach(names, analysis.top.modules, analysis.session.builtins.exporter)
+    for reference in () if can_qualify else references:
+        reach.add(reference)
+    nodes = reach.completed(nodes)
     printer = Printer(names, can_qualify)
     texts = [layout(form, options=analysis.dialect.reader).text for form in printer.forms(nodes)]
     gaps = ["\n\n" if "\n" in a or "\n" in b else "\n" for a, b in pairwise(texts)]
-    return remark(needs) + "".join(
+    return reach.remark + "".join(
         text + gap for text, gap in zip(texts, [*gaps, "\n"], strict=False)
     )
+
+
+def _as_written(node: Node, uses: dict[int, Step]) -> Node:
+    """The code with some uses, given by the ids of their results, left unexpanded."""
+    if use := uses.get(id(node)):
+        return Form(FAILED, [use.form], use.form)
+    if type(node) is Form:
+        return Form(node.kind, _as_written(node.parts, uses), node.source, node.detail)
+    return [_as_written(part, uses) for part in node] if type(node) is list else node

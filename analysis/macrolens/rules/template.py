@@ -34,10 +34,14 @@ class Builder:
 
 
 class Part:
-    """A piece of a template. `form` is the piece as written."""
+    """A piece of a template. `form` is the piece as written.
+
+    `weight` counts the pairs that it builds, short of those that its repetitions count.
+    """
 
     __slots__ = ("form",)
     form: Syntax
+    weight = 0
 
     def build(self, slots: Slots, builder: Builder) -> Any:
         raise NotImplementedError
@@ -112,7 +116,7 @@ class Repeat(Part):
         for column in columns:
             if len(column) != len(rows):
                 builder.mismatch = (self, columns)
-        builder.budget.produce(len(rows) + 1)
+        builder.budget.produce(len(rows) * max(self.inner.weight // 4, 1) + 1)
         return rows
 
     def build(self, slots: Slots, builder: Builder) -> Any:
@@ -137,7 +141,7 @@ class Repeat(Part):
 class ListPart(Part):
     """`shared` is a final `variable ...`, whose match may serve as the tail as it is."""
 
-    __slots__ = ("backwards", "items", "shared", "span", "tail")
+    __slots__ = ("backwards", "items", "shared", "span", "tail", "weight")
 
     def __init__(
         self, form: Syntax, items: list[Part], tail: Part | None, span: Span | None
@@ -147,6 +151,7 @@ class ListPart(Part):
         self.tail = tail
         self.span = span
         self.backwards = items[::-1]
+        self.weight = len(items) + sum([item.weight for item in items])
         last = items[-1] if items and tail is None else None
         self.shared = last if type(last) is Repeat and type(last.inner) is Insert else None
 
@@ -184,10 +189,11 @@ def _placed(form: Syntax, span: Span | None) -> Syntax:
 
 
 class VectorPart(Part):
-    __slots__ = ("elements",)
+    __slots__ = ("elements", "weight")
 
     def __init__(self, form: Syntax, elements: ListPart) -> None:
         self.form = form
+        self.weight = elements.weight
         self.elements = elements
 
     def build(self, slots: Slots, builder: Builder) -> Any:

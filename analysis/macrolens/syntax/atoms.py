@@ -71,7 +71,7 @@ _HEX_ESCAPE: Final = re.compile(rf"\\x({_HEX}++);")
 _BRACED_ESCAPE: Final = re.compile(rf"\\x({_HEX}++);|\\(.)", re.DOTALL)
 _CHARACTER_CODE: Final = re.compile(r"(?:x|u\+?)([0-9a-f]+)|([0-7]+)")
 _BUCKY_CHARACTER: Final = re.compile(f"{BUCKY_BITS}.+")
-_CARRIED: Final = re.compile(r"#nil|#\*[01]*|#![a-zA-Z][\w-]*")
+_CARRIED: Final = re.compile(r"#nil|#\*[01]*|#![a-zA-Z][\w-]*|#[0-9]{1,2}[rR][+-]?[\w./]+")
 
 
 class BadAtom(Exception):

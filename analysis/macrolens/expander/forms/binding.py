@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, Final
 from macrolens.dialects.dialect import Feature
 from macrolens.expander.forms.procedures import bare, formals
 from macrolens.expander.forms.shape_checks import MANY, operands, pairs
-from macrolens.expander.specials import expression_form, form_name
+from macrolens.expander.specials import Special, expression_form, form_name
+from macrolens.hygiene.resolve import resolve
 from macrolens.hygiene.scopes import Scope
 from macrolens.program.nodes import Form, Node, Reference
-from macrolens.syntax.objects import Cons, Identifier, Syntax, syntax_list
+from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name, syntax_list
 from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
@@ -102,4 +103,14 @@ def do(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
     for variable, parts in zip(variables, bindings, strict=True):
         x.expressions(variable.cdr.cdr, inner, parts)
     parts = [keyword, bindings, x.expressions(ending, inner, [])]
-    return Form("do", x.expressions(form.cdr.cdr.cdr, inner, parts), form)
+    commands = form.cdr.cdr.cdr
+    if Feature.DEFINITION_ENDS_BODY in x.features and _starts_with_definition(commands, inner):
+        body = x.body(commands, inner, form, [x.standard("let", inner), []])
+        return Form("do", [*parts, Form("let", body, form)], form)
+    return Form("do", x.expressions(commands, inner, parts), form)
+
+
+def _starts_with_definition(forms: Any, scope: Scope) -> bool:
+    is_named = type(forms) is Cons and head_name(forms.car) is not None
+    binding = resolve(forms.car.car, scope) if is_named else None
+    return type(binding) is Special and binding.expression is None

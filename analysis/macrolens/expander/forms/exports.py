@@ -5,10 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from macrolens.expander import unknown
-from macrolens.expander.forms.imports import export, import_set, renaming, report_missing_name
+from macrolens.expander.forms.imports import (
+    export,
+    import_set,
+    is_dropped,
+    renaming,
+    report_missing_name,
+)
 from macrolens.expander.forms.shape_checks import MANY, name, operands, proper_list
 from macrolens.expander.specials import definition_form, expression_form
-from macrolens.expander.steps import Macro
 from macrolens.hygiene.resolve import resolve
 from macrolens.program.nodes import KEPT, SPLICE, Form, Node, Reference
 from macrolens.syntax.objects import Cons, Identifier, elements, head_name
@@ -58,9 +63,7 @@ def export_all_of(x: Expander, form: Cons, specs: list[Any], scope: Scope, body:
             is_portable = not x.dialect.private_references
             if binding is None and is_portable and unknown.is_surely_no_macro(inner, scope):
                 report_missing_name(x, inner, "nothing here defines or imports", ())
-            if not (
-                type(binding) is Macro and binding.scope and binding.scope.module is scope.module
-            ):
+            if not is_dropped(x, binding):
                 is_r6rs_renaming = (
                     inner is not outer and spec.length > 0 and type(spec.cdr.car) is Cons
                 )

@@ -59,6 +59,7 @@ class ImportSet:
     is_exact: bool = False  # it surely has no other names
     mark: Mark | None = None
     is_local: bool = False
+    printed: Node = None  # the import set less the names of dropped macros, if it has any
     marked: list[tuple[Identifier, Binding]] = field(default_factory=list)
 
     def get(self, name: str) -> Binding:
@@ -167,6 +168,23 @@ def import_set(x: Expander, form: Cons, spec: Any, scope: Scope) -> ImportSet:
         found.mark = last[0].mark if last else None
         return found
     inner, arguments = import_set(x, form, spec.cdr.car, scope), elements(spec.cdr.cdr)
+    found = _filtered(x, form, spec, inner, arguments)
+    kept = arguments
+    if kind in ("only", "except", "rename"):
+        kept = [a for a in arguments if not is_dropped(x, inner.names.get(_first_name(a)))]
+    if inner.printed or len(kept) < len(arguments):
+        found.printed = [spec.car, inner.printed or spec.cdr.car, *kept]
+    return found
+
+
+def _first_name(argument: Any) -> str:
+    return getattr(argument.car if type(argument) is Cons else argument, "name", "")
+
+
+def _filtered(
+    x: Expander, form: Cons, spec: Cons, inner: ImportSet, arguments: list[Any]
+) -> ImportSet:
+    kind = head_name(spec)
     if kind in ("for", "library"):
         return inner
     if kind in ("only", "rename", "alias"):
@@ -252,6 +270,11 @@ def bind_imports(imported: ImportSet, body: Body) -> None:
         scope.bind(unknown.SOME_NAMES, unknown.YES)
 
 
+def is_dropped(x: Expander, binding: Binding | None) -> bool:
+    """Is this a macro of the open file, whose expansion therefore lacks it?"""
+    return type(binding) is Macro and binding.scope is not None and x.is_in_open_file(binding.scope)
+
+
 @definition_form("import")
 def import_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Body) -> Node:
     kept = []
@@ -262,7 +285,7 @@ def import_(x: Expander, form: Cons, scope: Scope, keyword: Reference, body: Bod
             for spelling, binding in imported.names.items():
                 export(scope.module, spelling, binding)
         # A local module is flattened away in the output, and its imports with it.
-        kept += [] if imported.is_local else [spec]
+        kept += [] if imported.is_local else [imported.printed or spec]
     return Form(KEPT, [form.car, *kept], form) if kept else Form(SPLICE, [], form)
 
 

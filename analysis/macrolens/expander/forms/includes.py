@@ -64,6 +64,13 @@ def chosen_forms(x: Expander, form: Cons, scope: Scope) -> list[Syntax]:
     if clauses:
         # The file is for implementations that this dialect does not stand for.
         unknown.may_define_its_names(form, scope)
+        if x.dialect.portable or x.dialect.lenient:
+            message = (
+                f"no clause of this `cond-expand` applies in {x.dialect.name}, so it is left out; "
+                "choose a dialect, or list `features` in macrolens.toml"
+            )
+            x.report("not-expanded", message, form.car)
+            x.complaints.pop()
     return []
 
 

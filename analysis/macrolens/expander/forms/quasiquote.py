@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.expander.forms.shape_checks import operands
 from macrolens.expander.specials import SPECIALS, expression_form
+from macrolens.hygiene.bindings import Auxiliary
 from macrolens.hygiene.resolve import resolve
 from macrolens.program.nodes import BOX, DOT, VECTOR, Form, Node, Reference
 from macrolens.syntax.objects import Boxed, Cons, Identifier, Syntax, Vector
@@ -31,11 +32,12 @@ class _Quasi:
 
     def _keyword(self, form: Cons) -> Reference | None:
         head, x = form.car, self.x
-        if type(head) is not Identifier or head.name not in _KEYWORDS or form.length < 0:
+        if type(head) is not Identifier or form.length < 0:
             return None
-        if head.name != "quasiquote":
-            return x.auxiliary(head, self.scope, head.name)
         binding = resolve(head, self.scope)
+        name = binding.name if type(binding) is Auxiliary else head.name  # it may be renamed
+        if name in ("unquote", "unquote-splicing"):
+            return x.auxiliary(head, self.scope, name)
         is_nested = binding is SPECIALS["quasiquote"] and form.length == 2
         return Reference(head, binding, self.scope, x.step) if is_nested else None
 
@@ -51,7 +53,8 @@ class _Quasi:
         keyword = self._keyword(form)
         if keyword is None:
             return self._list(form, level)
-        name = keyword.identifier.name
+        assert keyword.binding is not None
+        name = keyword.binding.name
         if name == "quasiquote" or level:
             inside = self._list(form.cdr, level + (1 if name == "quasiquote" else -1))
             return form if isinstance(inside, Syntax) else [keyword, *inside]

@@ -14,6 +14,7 @@ from macrolens.hygiene.scopes import Scope
 from macrolens.program.nodes import UNSPOKEN, Binder, Form, Node, Reference
 from macrolens.program.records import Field, RecordType
 from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, elements, head_name
+from macrolens.syntax.wording import nearest
 from macrolens.syntax.writer import show
 
 if TYPE_CHECKING:
@@ -39,7 +40,9 @@ def define_record_type(
     parts = operands(x, form, 1, MANY, "name constructor predicate field ...")
     definition = _Definition(x, form, scope, body)
     is_srfi_9 = len(parts) > 2 and type(parts[2]) is not Cons
-    if len(parts) > 1 and (is_srfi_9 or definition.clause_name(parts[1]) not in _CLAUSES):
+    clause = definition.clause_name(parts[1]) if len(parts) > 1 else "fields"
+    is_clause = clause in _CLAUSES or (clause and nearest(clause, _CLAUSES))
+    if is_srfi_9 or not is_clause:
         return definition.srfi_9(
             keyword, operands(x, form, 3, MANY, "name constructor predicate field ...")
         )
@@ -172,7 +175,10 @@ class _Definition:
         fields: list[Node] = []
         for clause in clauses:
             if clause.length < 1 or self.clause_name(clause) not in _CLAUSES:
-                x.malformed(form, f"`{show(clause, 40)}` is not a clause of a record type", clause)
+                near = nearest(head_name(clause) or "", _CLAUSES)
+                hint = f"; did you mean `{near}`?" if near else ""
+                message = f"`{show(clause, 40)}` is not a clause of a record type{hint}"
+                x.malformed(form, message, clause.car if near else clause)
             if self.clause_name(clause) == "fields":
                 fields += [self._field(record, base, spec) for spec in elements(clause.cdr)]
 
@@ -198,26 +204,32 @@ class _Definition:
         record.fields.append(Field(label.name, is_mutable, *binders))
         if not given and base.mark is None:
             return spec
-        return [Identifier(kind or "immutable", None, None), label, *binders]
+        return [self._word(kind or "immutable"), label, *binders]
+
+    def _word(self, name: str) -> Reference:
+        """A keyword of the form, which no variable of that name may hide when it is printed."""
+        meaning = self.x.session.builtins.auxiliary(name)
+        return Reference(Identifier(name, None, None), meaning, self.scope, self.x.step)
 
     def _clause(self, record: RecordType, clause: Cons, fields: list[Node]) -> Node:
         x, kind = self.x, self.clause_name(clause)
+        word = clause.car if clause.car.mark is None else self._word(kind or clause.car.name)
         if kind == "fields":
-            return [clause.car, *fields]
+            return [word, *fields]
         if kind == "nongenerative" and clause.length == 2 and type(clause.cdr.car) is Identifier:
             record.uid = clause.cdr.car.name
         if kind == "parent":
             (parent,) = operands(x, clause, 1, 1, "record-name")
             record.parent = _type_name(x, self.form, parent, self.scope)
-            return [clause.car, record.parent]
+            return [word, record.parent]
         if kind == "protocol":
             record.protocol = x.expression(operands(x, clause, 1, 1, "procedure")[0], self.scope)
-            return [clause.car, record.protocol]
+            return [word, record.protocol]
         if kind == "parent-rtd":
             operands(x, clause, 2, 2, "descriptor constructor-descriptor")
             record.parent, record.parent_constructor = x.expressions(clause.cdr, self.scope, [])
-            return [clause.car, record.parent, record.parent_constructor]
-        return clause
+            return [word, record.parent, record.parent_constructor]
+        return [word, *elements(clause.cdr)]
 
     def condition(self, keyword: Reference, parts: list[Any]) -> Node:
         x, form = self.x, self.form
