@@ -140,3 +140,10 @@ def test_the_inner_of_two_closures_binds_a_free_name():
 
 def test_an_unspecified_result_prints_as_code():
     assert expand("(define-macro (m) (if #f #f)) (list (m))", "guile") == "(list (if #f #f))"
+
+
+def test_nested_closures_bind_the_names_that_the_user_lists():
+    source = """(define-syntax my-let (sc-macro-transformer (lambda (form env)
+      `(let ((,(cadr form) 0)) ,(make-syntactic-closure env (list (cadr form)) (caddr form))))))
+    (my-let x (my-let x (my-let y (list x y))))"""
+    assert expand(source, "mit") == "(let ((x 0)) (let ((x 0)) (let ((y 0)) (list x y))))"

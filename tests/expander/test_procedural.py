@@ -167,3 +167,9 @@ def test_a_transformer_sees_the_features():
     (define-syntax m (er-macro-transformer (lambda (f r c) (pair? (memq 'chibi (features))))))
     (m)"""
     assert expand(source, "chibi").endswith("#t")
+
+
+def test_a_violation_with_no_who_takes_it_from_the_form():
+    source = """(define-syntax m (lambda (s)
+      (guard (e (#t (symbol->string (condition-who e)))) (syntax-violation #f "no" s)))) (m)"""
+    assert expand(source, "r6rs") == '"m"'

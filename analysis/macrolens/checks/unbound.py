@@ -79,7 +79,7 @@ def is_certain(identifier: Identifier, scope: Scope) -> bool:
     """For a name that does not resolve: is there nothing unknown that may bind it?"""
     if not is_surely_unbound(identifier, scope) or may_be_macro(identifier, scope):
         return False
-    if is_declared(identifier, scope):
+    if is_declared(identifier, scope) or identifier.name.startswith("##"):  # CHICKEN's internals
         return False
     # Foreign code and object systems define names as the program runs.
     module = home_module(identifier, scope)

@@ -11,7 +11,7 @@ from macrolens.evaluator.syntax_values import unwrap_list
 from macrolens.evaluator.transformers import span_of_symbol
 from macrolens.hygiene.resolve import bound_equal, free_equal, home_module, resolve
 from macrolens.syntax.convert import to_datum
-from macrolens.syntax.objects import Identifier, Mark, Syntax, identifiers_in
+from macrolens.syntax.objects import Cons, Identifier, Mark, Syntax, identifiers_in
 from macrolens.syntax.values import NIL, Keyword, Pair, String, Unique, Value, make_list, same_atom
 from macrolens.syntax.writer import display
 
@@ -135,6 +135,9 @@ def new_identifier(machine: Machine, name: Value = "t") -> Value:
 
 @primitive("syntax-violation")
 def syntax_violation(who: Value, message: String, form: Value, subform: Value = False) -> Value:
+    if who is False:  # R6RS takes it from the form
+        head = form.car if type(form) in (Cons, Pair) else form
+        who = head.name if type(head) is Identifier else False
     raise Violation(None if who is False else display(who), message.text, form, subform)
 
 

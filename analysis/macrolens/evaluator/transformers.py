@@ -324,7 +324,8 @@ def make_syntactic_closure(machine: Machine, where: Environment, free: Value, fo
 
     def close_unless_free(symbol: Value) -> Identifier:
         plain = as_identifier(symbol)
-        if type(plain.mark) is FreeMark:  # an enclosing use left it free, and so may this one
+        # An enclosing use may have left it free, and this one may do so again.
+        while type(plain.mark) is FreeMark and as_symbol(plain) not in names:
             plain = Identifier(plain.name, plain.mark.original, plain.span)
         if as_symbol(plain) not in names:
             return close(symbol)
