@@ -173,3 +173,14 @@ def test_a_violation_with_no_who_takes_it_from_the_form():
     source = """(define-syntax m (lambda (s)
       (guard (e (#t (symbol->string (condition-who e)))) (syntax-violation #f "no" s)))) (m)"""
     assert expand(source, "r6rs") == '"m"'
+
+
+def test_a_placeholder_for_a_built_in_that_loaded_code_fills_in():
+    source = """(define identifier? #f) (primitive-load-path "expander")
+    (define-syntax m (lambda (s) (identifier? #'a))) (m)"""
+    assert expand(source, "guile").endswith("#t")
+
+
+def test_a_helper_that_replaces_a_built_in_is_there_for_the_compiler_too():
+    source = "(define (iota n) n) (define-syntax m (lambda (s) (iota 0) 1)) (m)"
+    check(source, "guile")

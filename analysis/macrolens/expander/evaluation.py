@@ -14,11 +14,19 @@ from macrolens.evaluator.machine import Machine
 from macrolens.evaluator.procedures import PRIMITIVES, Closure, Code, Frame, Primitive, Procedure
 from macrolens.expander.steps import Macro, Step
 from macrolens.expander.transformers import RulesAsProcedure, describe
-from macrolens.expander.unknown import is_surely_unbound
+from macrolens.expander.unknown import SOME_NAMES, is_surely_unbound
 from macrolens.hygiene.bindings import Binding, Predefined, Variable
 from macrolens.hygiene.resolve import home_module, resolve
 from macrolens.limits import LimitExceeded
-from macrolens.syntax.objects import Cons, Identifier, Syntax, head_name, identifiers_in
+from macrolens.syntax.objects import (
+    Cons,
+    Constant,
+    Identifier,
+    Syntax,
+    elements,
+    head_name,
+    identifiers_in,
+)
 from macrolens.syntax.values import Box, Char, Keyword, Pair, String, Unique, Value
 
 if TYPE_CHECKING:
@@ -183,6 +191,8 @@ class Evaluation:
     def _binding(self, reference: Reference) -> Binding | None:
         # At a sequential top level, the definition may have come since.
         binding = reference.binding or resolve(reference.identifier, reference.scope)
+        if type(binding) is Variable and _is_placeholder(binding):
+            return self._session.builtins.base(binding.name) or binding
         library = home_module(reference.identifier, reference.scope).library_name
         if binding is not None or library is None:
             return binding
@@ -193,6 +203,8 @@ class Evaluation:
         x, variable = self._session.expander, self._binding(reference)
         if type(variable) is not Variable or variable.definition is None:
             return
+        if self._session.builtins.core(variable.name) and not x.dialect.lenient:
+            return  # the compiler would use the built-in of that name
         is_own_use = self.machine.scope.module is reference.scope.module
         if is_own_use and self._helper_policy(reference, variable) == "warning":
             name = variable.name
@@ -289,6 +301,14 @@ class Evaluation:
             ):
                 lasting[id(item)] = (item, module)
                 stack += gc.get_referents(item)
+
+
+def _is_placeholder(variable: Variable) -> bool:
+    """Is it defined as `#f`, in a file that loads code which may fill it in?"""
+    definition = variable.definition
+    parts = elements(definition.form) if definition else []
+    is_false = len(parts) == 3 and type(parts[2]) is Constant and parts[2].value is False
+    return is_false and definition.scope.module.own(SOME_NAMES) is not None
 
 
 def _assigns(form: Syntax, name: str) -> bool:
