@@ -5,6 +5,7 @@ import pytest
 from expanding import analyse
 from macrolens.expander import reporting
 from macrolens.queries.expansion import expand_file
+from macrolens.queries.hover import hover_at
 
 
 def doubling_labels(levels):
@@ -52,3 +53,12 @@ def test_a_large_template_counts_against_the_output_limit():
         "expansion-limit"
     ] * 2
     assert sum(len(record.steps) for record in analysis.records()) < 5_000
+
+
+@pytest.mark.parametrize("escape", ["(...)", "(... . x)", "(... x . y)", "(... a b c)"])
+def test_hover_works_beside_a_malformed_pattern_escape(escape):
+    source = f"(define-syntax m (syntax-rules () ((_ first {escape}) first)))"
+    analysis = analyse(source, "skint")
+    assert [each.code for each in analysis.diagnostics] == ["misplaced-ellipsis"]
+    assert hover_at(analysis, source.index("first")) is not None
+    assert hover_at(analysis, source.index("...")) is None

@@ -150,8 +150,8 @@ class PatternParser:
             else:
                 self._identifier(form.car)
             return Wildcard(form)
-        self.escapes.append(form)
         if form.length == 2:
+            self.escapes.append(form)
             self._escaped = True
             inner = self.parse(form.cdr.car)
             self._escaped = False
@@ -165,6 +165,7 @@ class PatternParser:
                 f"predicate is one of {known}",
             )
             return Wildcard(form)
+        self.escapes.append(form)
         wanted, accepts = PREDICATES[name]
         return Guarded(form, wanted, accepts, self.parse(form.cdr.cdr.car))
 
