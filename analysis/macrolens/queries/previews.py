@@ -11,7 +11,7 @@ from macrolens.program.nodes import DOT, FAILED, Form, Node, Reference, spliced
 from macrolens.program.printing import Printer, references_in
 from macrolens.queries.memo import is_written_in, remembered
 from macrolens.queries.one_line import one_line
-from macrolens.queries.tokens import tokens_between
+from macrolens.queries.tokens import pattern_variables_between
 from macrolens.queries.uses import stopped_uses
 from macrolens.syntax.layout import layout
 from macrolens.syntax.objects import Identifier, Syntax
@@ -139,5 +139,5 @@ class DepthHint:
 
 
 def depths_between(analysis: Analysis, start: int, end: int) -> list[DepthHint]:
-    tokens = tokens_between(analysis, start, end)
+    tokens = pattern_variables_between(analysis, start, end)
     return [DepthHint(t.span, t.depth) for t in tokens if t.depth and t.span.end <= end]

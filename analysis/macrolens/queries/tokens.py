@@ -69,6 +69,24 @@ def tokens_between(analysis: Analysis, start: int, end: int) -> list[Token]:
     return [found[key] for key in sorted(found)]
 
 
+def pattern_variables_between(analysis: Analysis, start: int, end: int) -> list[Token]:
+    """Those of `tokens_between` that are pattern variables, without the work of the others."""
+    found = {
+        token.span.start: token
+        for unit in analysis.units_between(start, end)
+        for token in remembered(analysis, unit, _pattern_variables)
+        if token.span.end >= start and token.span.start < end
+    }
+    return [found[key] for key in sorted(found)]
+
+
+def _pattern_variables(analysis: Analysis, unit: Unit) -> list[Token]:
+    collector = _Collector(analysis, unit)
+    for record in unit.records:
+        collector.pattern_variables(record)
+    return [entry.token for entry in collector.found.values()]
+
+
 def _entries(analysis: Analysis, unit: Unit) -> list[_Entry]:
     collector = _Collector(analysis, unit)
     for record in unit.records:
@@ -99,13 +117,18 @@ class _Collector:
         if earlier is None or _PRECEDENCE.index(role) < _PRECEDENCE.index(earlier.token.role):
             self.found[span.start] = _Entry(Token(span, role, depth, is_declaration), form, scope)
 
-    def record(self, record: Record) -> None:
+    def pattern_variables(self, record: Record) -> None:
         for reference in record.references:
             binding = reference.binding
             if type(binding) is PatternVariable:
                 is_binder = type(reference) is Binder
                 self._add(reference.identifier, "pattern variable", binding.depth, is_binder)
-            elif type(binding) is Macro and not binding.is_builtin:
+
+    def record(self, record: Record) -> None:
+        self.pattern_variables(record)
+        for reference in record.references:
+            binding = reference.binding
+            if type(binding) is Macro and not binding.is_builtin:
                 self._add(reference.identifier, "macro", 0, type(reference) is Binder)
         for rules in record.rule_sets:
             self._rule_set(rules)
