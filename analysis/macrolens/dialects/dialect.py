@@ -16,6 +16,8 @@ LibraryName: TypeAlias = tuple[str, ...]
 class Feature(Enum):
     """Something that only some dialects accept. The value names it in `not-in-dialect`."""
 
+    __hash__ = object.__hash__  # `Enum`'s own is written in Python, and is called for most forms
+
     CUSTOM_ELLIPSIS = "a custom ellipsis"
     TAIL_PATTERNS = "a pattern after an ellipsis"
     WILDCARD = "`_` as a wildcard"
