@@ -16,16 +16,7 @@ from macrolens.program.nodes import (
     Reference,
     spliced,
 )
-from macrolens.syntax.objects import (
-    EMPTY,
-    Boxed,
-    Cons,
-    Constant,
-    Identifier,
-    Syntax,
-    Vector,
-    syntax_list,
-)
+from macrolens.syntax.objects import EMPTY, Boxed, Constant, Identifier, Syntax, Vector, syntax_list
 from macrolens.syntax.values import Keyword
 
 if TYPE_CHECKING:
@@ -109,10 +100,6 @@ class Printer:
     def _list(self, parts: list[Node]) -> Syntax:
         if self._names.has_renamed_implicit:
             parts = self._with_keywords(parts)
-        result: Syntax = EMPTY
         if len(parts) > 1 and parts[-2] is DOT:
-            parts, result = parts[:-2], self.syntax(parts[-1])
-        for part in reversed(spliced(parts)):
-            form = self.reference(part) if type(part) is Reference else self.syntax(part)
-            result = Cons(form, result)
-        return result
+            return syntax_list(self.forms(parts[:-2]), self.syntax(parts[-1]))
+        return syntax_list(self.forms(parts), EMPTY)
