@@ -98,6 +98,15 @@ def test_hiding_a_macro_still_shows_the_steps_in_its_subforms():
     )
 
 
+def test_a_macro_can_be_hidden_by_the_name_that_an_import_gave_it():
+    source = """(define-library (lib) (export each) (import (scheme base))
+      (begin (define-syntax each (syntax-rules () ((_) 0) ((_ a b ...) (+ a (each b ...)))))))
+    (import (scheme base) (prefix (lib) my-))"""
+    source += f"{INC} ($0my-each (inc 1) 2)"
+    for name in "my-each", "each":
+        assert [step.macro for step in trace(source, "r7rs", hide=[name]).steps] == ["inc"]
+
+
 def test_a_failure_ends_its_branch_with_the_reason_of_each_rule():
     *_, failed = steps = trace(SET_ALL + "($0set-all! (a . 2) () ())").steps
     assert [step.after is None for step in steps] == [False, True]

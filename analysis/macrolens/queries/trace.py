@@ -23,7 +23,7 @@ from macrolens.queries.step_names import names_of
 from macrolens.queries.step_tree import Hole, Level, StepTree
 from macrolens.queries.uses import is_stopped, span_of_use, tree_of, use_at
 from macrolens.syntax.layout import layout
-from macrolens.syntax.objects import EMPTY, Syntax, Vector, syntax_list
+from macrolens.syntax.objects import EMPTY, Syntax, Vector, head_name, syntax_list
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Collection
@@ -99,7 +99,8 @@ def trace_at(
 
     def trace() -> Trace:
         tree = tree_of(analysis, use)
-        total, steps = tree.page(frozenset(hide), offset_steps, PAGE if limit is None else limit)
+        names = _as_defined(set(hide), tree) if hide else ()
+        total, steps = tree.page(names, offset_steps, PAGE if limit is None else limit)
         stepper = _Stepper(analysis, tree, width)
         shown = []
         for step in steps:
@@ -109,6 +110,11 @@ def trace_at(
         return Trace(span_of_use(use), use.macro.name, total, hidden, offset_steps, shown)
 
     return with_room(trace)
+
+
+def _as_defined(names: set[str], tree: StepTree) -> set[str]:
+    """Add the macros that are used under these names, which an import may have given them."""
+    return names | {step.macro.name for step in tree.steps if head_name(step.form) in names}
 
 
 class _Stepper:
