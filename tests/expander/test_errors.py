@@ -231,3 +231,13 @@ def test_a_misspelt_record_clause_is_named():
         "r6rs",
     )
     assert "`fields`" in found.message
+
+
+def test_an_ellipsis_that_the_dialect_reads_as_a_keyword():
+    source = """
+        (define-syntax all (syntax-rules ::: () ((_ x :::) (list x :::))))
+        ;                                ^^^ bad-form
+        (all 1 2)
+    """
+    (found,) = check(source, "chicken")
+    assert found.message.startswith("`:::` is a keyword in chicken")

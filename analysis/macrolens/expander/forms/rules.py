@@ -17,7 +17,7 @@ from macrolens.rules.rule import Rule, RuleSet
 from macrolens.rules.template_parser import TemplateParser
 from macrolens.syntax.objects import Cons, Constant, Identifier, Syntax, head_name
 from macrolens.syntax.places import span_of
-from macrolens.syntax.values import String
+from macrolens.syntax.values import Keyword, String
 from macrolens.syntax.wording import count
 from macrolens.syntax.writer import show
 
@@ -89,6 +89,9 @@ def clauses_of(x: Expander, form: Cons, scope: Scope) -> tuple[RuleSet, RuleCont
         custom = parts.pop(0)
         x.require(Feature.CUSTOM_ELLIPSIS, custom)
     listed, *clauses = parts
+    if type(listed) is Constant and type(listed.value) is Keyword and listed.span:
+        cause = f"`{listed.span.text}` is a keyword in {x.dialect.name}"
+        x.malformed(form, f"{cause}, and an ellipsis must be a name, such as `etc`", listed)
     context = rule_context(x, form, scope, listed, custom)
     if clauses and type(clauses[0]) is Constant and type(clauses[0].value) is String:
         x.require(Feature.RULES_DOCSTRING, clauses.pop(0))
