@@ -44,6 +44,7 @@ PROBES = {
     Feature.EMPTY_COMBINATION: "(write (length (list ())))",
     Feature.UNQUOTED_VECTORS: "(write (vector-ref #(1) 0))",
     Feature.CASE_ARROW: "(write (case -1 ((-1) => -)))",
+    Feature.DO_ARROW: "(write (do () (-1 => -)))",
     Feature.CASE_SINGLE_DATUM: "(write (case 0 (0 1)))",
     Feature.BOXES: "(write (unbox '#&1))",
     Feature.EARLY_ELSE: "(write (cond (else 1) (#t 0)))",

@@ -147,3 +147,8 @@ def test_nested_closures_bind_the_names_that_the_user_lists():
       `(let ((,(cadr form) 0)) ,(make-syntactic-closure env (list (cadr form)) (caddr form))))))
     (my-let x (my-let x (my-let y (list x y))))"""
     assert expand(source, "mit") == "(let ((x 0)) (let ((x 0)) (let ((y 0)) (list x y))))"
+
+
+def test_an_arrow_in_mits_do_passes_on_the_value_of_the_test():
+    lowered = expand("(do () ((next) => list))", "mit", core=True)
+    assert "((lambda (t.1) (if t.1 (list t.1) (loop.1))) (next))" in lowered

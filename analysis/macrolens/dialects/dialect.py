@@ -45,6 +45,7 @@ class Feature(Enum):
     EMPTY_COMBINATION = "an unquoted `()`"
     UNQUOTED_VECTORS = "an unquoted vector"
     CASE_ARROW = "`=>` in `case`"
+    DO_ARROW = "`=>` in `do`"
     CASE_SINGLE_DATUM = "a `case` clause with no list around its datum"
     COND_GUARD = "a `cond` clause with a generator and a guard"
     GENERALIZED_SET = "`set!` on a call"

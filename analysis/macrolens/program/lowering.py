@@ -224,7 +224,8 @@ class Lowering:
         outside, loop = self.scope, self.temporary("loop")
         self._inside([variable[0] for variable in variables])
         again = self.call(loop, *[v[2] if len(v) > 2 else v[0] for v in variables])
-        body = self._if(test, self.sequence(results), self.sequence([*commands, again]))
+        ending = [test, *(results or [self.unspecified()])]
+        body = self.clauses([ending], self.sequence([*commands, again]))
         self.scope = outside
         procedure = self.procedure([variable[0] for variable in variables], [body])
         return self.call(

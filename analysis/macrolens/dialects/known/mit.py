@@ -21,6 +21,7 @@ MIT: Final = Dialect(
         Feature.GENERALIZED_SET,
         Feature.MARKED_FORMALS,
         Feature.VALUELESS_BINDINGS,
+        Feature.DO_ARROW,
     },
     cond_features=words("""
         mit mit/gnu r7rs exact-closed exact-complex ieee-float full-unicode ratio swank

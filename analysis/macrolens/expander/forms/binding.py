@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Final
 
 from macrolens.dialects.dialect import Feature
+from macrolens.expander.forms.conditionals import clause_results
 from macrolens.expander.forms.procedures import bare, formals
 from macrolens.expander.forms.shape_checks import MANY, operands, pairs
 from macrolens.expander.specials import Special, expression_form, form_name
@@ -102,7 +103,10 @@ def do(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
     bindings = [[x.bind(v.car, inner, form), x.expression(v.cdr.car, scope)] for v in variables]
     for variable, parts in zip(variables, bindings, strict=True):
         x.expressions(variable.cdr.cdr, inner, parts)
-    parts = [keyword, bindings, x.expressions(ending, inner, [])]
+    if ending.length > 1 and x.auxiliary(ending.cdr.car, inner, "=>"):
+        x.require(Feature.DO_ARROW, ending.cdr.car)
+    test = x.expression(ending.car, inner)
+    parts = [keyword, bindings, clause_results(x, form, ending.cdr, inner, [test])]
     commands = form.cdr.cdr.cdr
     if Feature.DEFINITION_ENDS_BODY in x.features and _starts_with_definition(commands, inner):
         body = x.body(commands, inner, form, [x.standard("let", inner), []])

@@ -31,7 +31,9 @@ def _otherwise(
     return otherwise
 
 
-def _results(x: Expander, form: Cons, rest: Any, scope: Scope, parts: list[Node]) -> list[Node]:
+def clause_results(
+    x: Expander, form: Cons, rest: Any, scope: Scope, parts: list[Node]
+) -> list[Node]:
     arrow = x.auxiliary(rest.car, scope, "=>") if rest.length else None
     if arrow is None:
         return x.expressions(rest, scope, parts)
@@ -52,7 +54,7 @@ def _cond_clauses(x: Expander, form: Cons, clauses: list[Any], scope: Scope) -> 
             x.require(Feature.COND_GUARD, clause)
             parts.append(x.expression(rest.car, scope))
             rest = rest.cdr
-        result.append(_results(x, form, rest, scope, parts))
+        result.append(clause_results(x, form, rest, scope, parts))
     return result
 
 
@@ -79,7 +81,7 @@ def case(x: Expander, form: Cons, scope: Scope, keyword: Reference) -> Node:
             x.malformed(form, "this `case` clause needs an expression", clause)
         if clause.length > 1 and x.auxiliary(clause.cdr.car, scope, "=>"):
             x.require(Feature.CASE_ARROW, clause.cdr.car)
-        parts.append(_results(x, form, clause.cdr, scope, [otherwise or clause.car]))
+        parts.append(clause_results(x, form, clause.cdr, scope, [otherwise or clause.car]))
     # The `case` that takes single data is also the one that compares with `equal?`.
     compares_deeply = Feature.CASE_SINGLE_DATUM in x.features and not x.dialect.portable
     return Form("case", parts, form, "member" if compares_deeply else "memv")
